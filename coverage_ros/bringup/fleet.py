@@ -38,6 +38,9 @@ class Options:
     record: bool = False
     open_network: bool = False
     start: bool = False  # real vehicles set off as soon as all are ready
+    speed: float = 1.0  # simulated seconds a second, at most; infinity is as fast as the nodes can go
+    namespace: str = ""  # above the scenario's own `fleet`
+    use_sim_time: bool = False  # the vehicles are in somebody else's simulator, which publishes /clock
 
 
 def whole_fleet(stack: ExitStack, scenario: Scenario, options: Options) -> Stage:

@@ -29,6 +29,14 @@ class Limits:
     min_gap: float
     max_stray: float
     noise: float  # σ of a range
+    pose_rate: float = 5.0
+    response_time: float = 0.15
+    max_drift: float | None = None
+
+    @property
+    def stale(self) -> float:
+        """Seconds after which a pose no longer counts."""
+        return max(STALE, 1.5 / self.pose_rate)
 
     @property
     def clearance(self) -> float:

@@ -11,16 +11,17 @@ from .line import Line, Vector
 class Pose(NamedTuple):
     stamp: float
     point: Vector
-    yaw: float = 0.0
+    yaw: float = 0.0  # NaN where the source gives no heading
+    frame: str = ""  # as its message names it
 
     @property
     def finite(self) -> bool:
-        return math.isfinite(sum(self.point) + self.yaw)
+        return math.isfinite(sum(self.point))
 
     def from_origin(self, origin: tuple[float, float, float, float]) -> Pose:
         """In the world frame, given the (x, y, z, yaw) at which this pose's own frame has its zero."""
         x, y, z = turned(self.point, origin[3])
-        return Pose(self.stamp, (x + origin[0], y + origin[1], z + origin[2]), self.yaw + origin[3])
+        return self._replace(point=(x + origin[0], y + origin[1], z + origin[2]), yaw=self.yaw + origin[3])
 
 
 def turned(vector: Vector, yaw: float) -> Vector:

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message, serialize_message
 
 from ..core.errors import InputError
-from .wire import Topic, cdr
+from .wire import Scope, Topic, cdr
 
 T = TypeVar("T", bool, int, float, str)
 
@@ -36,11 +36,13 @@ class Outlet:
 class Shell(Node):
     finished = False  # set it to end the process in good order
     exit_status = 0
+    simulation = False  # its vehicles are this package's simulated ones
 
     def __init__(self, name: str, robot: str | None = None, lean: bool = False) -> None:
         """A lean node has no parameter services and no rosout, whose endpoints slow a large fleet's discovery."""
         super().__init__(name, namespace=robot, start_parameter_services=not lean, enable_rosout=not lean)
         self.simulated_time = bool(self.get_parameter("use_sim_time").value)
+        self.fleet_namespace = self.get_namespace().removesuffix(f"/{robot}" if robot else "").rstrip("/")
         self._ticked_at = 0.0
         # The events executor still delivers what it had queued for a subscription or a timer that is gone.
         self._live: set[object] = set()
@@ -62,11 +64,21 @@ class Shell(Node):
     def now(self) -> float:
         return float(self.get_clock().now().nanoseconds * 1e-9) if self.simulated_time else time.time()
 
+    def wall(self) -> float:
+        """The time that vehicles put in their stamps, and hold ours against."""
+        return self.now() if self.simulated_time else time.time()
+
+    def resolve(self, topic: Topic) -> Topic:
+        """Under the fleet's namespace, if it belongs there."""
+        inside = topic.scope is Scope.FLEET or (topic.scope is Scope.VEHICLE and self.simulation)
+        return topic._replace(name=self.fleet_namespace + topic.name, scope=Scope.GLOBAL) if inside else topic
+
     def outlet(self, topic: Topic) -> Outlet:
-        return Outlet(self, topic)
+        return Outlet(self, self.resolve(topic))
 
     def listen(self, topic: Topic, callback: Callable[[Any], None]) -> Any:
         """Subscribe to the topic's values. A malformed message is dropped with a warning."""
+        topic = self.resolve(topic)
         decode, raw = topic.decode, topic.raw
 
         def receive(message: Any) -> None:

@@ -41,6 +41,7 @@ class Record:
     top_speed: float | None = None  # None for point robots
     notes: tuple[str, ...] = ()  # what the verdict should add, such as why the run ended
     tolerance: float | None = None  # of Σ((xᵢ − xᵢ*)/L)², in lockstep
+    real_time_factor: float | None = None  # simulated seconds a second; None on hardware
 
     @property
     def ratio(self) -> float:

@@ -17,6 +17,9 @@ def limits_of(scenario: Scenario) -> Limits:
         robots.min_gap,
         robots.max_stray,
         scenario.noise,
+        robots.pose_rate,
+        robots.response_time,
+        robots.max_drift,
     )
 
 

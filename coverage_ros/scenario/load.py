@@ -17,7 +17,7 @@ from .fields import Field
 from .law import load_law
 from .model import BACKENDS, Add, Event, Faults, NewField, Remove, Robots, Scenario
 from .robots import KEYS as ROBOT_KEYS
-from .robots import position_on, read_robots
+from .robots import fleet_name, position_on, read_robots
 from .text import find_file, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 MOST_EVENTS = 1000
-KEYS = ("format", "law", "rate", "backend", "line", "field", "robots", "events", "faults")
+KEYS = ("format", "law", "rate", "backend", "line", "field", "robots", "events", "faults", "fleet")
 LINE_KEYS = ("length", "start", "end", "route", "offset")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".dat", ".asc", ".cnv", ".xls", ".xlsx", ".ods", ".nc")
 ROUTE_SUFFIXES = (".gpx", ".geojson", ".kml", ".kmz")
@@ -82,6 +82,7 @@ def _scenario(document: Entry, folder: Path, law: str | None, count: int | None)
         profile=field.profile,
         track=track,
         gap_stated="min_gap" in top.get("robots").section(ROBOT_KEYS),
+        fleet=fleet_name(top["fleet"]) if "fleet" in top else "",
     )
 
 
@@ -127,7 +128,10 @@ def _line(section: Section, folder: Path, profile: Profile | None) -> tuple[Line
 
 def _faults(entry: Entry) -> Faults:
     section = entry.section(vars(Faults()))
-    faults = replace(Faults(), **{key: it.number(least=0) for key, it in section.entries.items()})
+    values = {
+        key: it.number() if key == "current" else it.number(least=0) for key, it in section.entries.items()
+    }
+    faults = replace(Faults(), **values)
     if faults.loss >= 1:
         raise section["loss"].error("this is the share of messages lost; give less than 1, as 0.2 for 20%")
     return faults

@@ -50,13 +50,17 @@ class Robots:
     timeout: float = 1.0  # seconds of silence after which a neighbour counts as dead
     noise: float = 0.0  # σ of the real sensors, metres; above 0, robots average before they move
     drive: Literal["holonomic", "differential"] = "holonomic"
-    command: Literal["twist", "twist_stamped"] = "twist"
+    command: Literal["twist", "twist_stamped", "position"] = "twist"
     frame: Literal["body", "world"] = "body"  # of the commands
-    pose: Literal["odometry", "pose_stamped"] = "odometry"
+    pose: str = "odometry"  # the kind of message that says where a vehicle is
     ranges: Literal["poses", "range", "laser_scan"] = "poses"
     range_offset: float = 0.0  # added to what a robot's own sensor reads, to make it centre to centre
     scan_yaw: float = 0.0  # radians by which the laser's frame is turned from the body's
     vehicles: dict[str, Vehicle] = field(default_factory=dict)  # those that differ from `Vehicle.named`
+    pose_rate: float = 5.0  # poses a second, at least
+    response_time: float = 0.15  # seconds that the vehicle takes to follow a change of speed
+    max_drift: float | None = None  # of current, wind or slip; None stands for a quarter of max_speed
+    when_stopped: Literal["stream", "silent"] = "stream"  # whether a stopped driver goes on sending
 
     @property
     def count(self) -> int:
@@ -79,6 +83,7 @@ class Faults:
     delay: float = 0.0  # each of those is late by up to this many seconds
     range_noise: float = 0.0  # σ, metres
     pose_noise: float = 0.0
+    current: float = 0.0  # metres a second along the line, positive towards its end
 
 
 @dataclass(frozen=True)
@@ -126,6 +131,7 @@ class Scenario:
     profile: Profile | None = None  # the table that the density was made from
     track: Track | None = None  # where on the Earth the line is, if its route says so
     gap_stated: bool = False  # min_gap is the user's own, and not just the default
+    fleet: str = ""  # the namespace of its topics, services and nodes; empty for none
 
     @property
     def estimate(self) -> int:

@@ -32,12 +32,16 @@ _SETTINGS: dict[str, Callable[[Entry], Any]] = {
     "timeout": Entry.positive,
     "noise": lambda it: it.number(least=0),
     "drive": lambda it: it.choice(("holonomic", "differential")),
-    "command": lambda it: it.choice(("twist", "twist_stamped")),
+    "command": lambda it: it.choice(("twist", "twist_stamped", "position")),
     "frame": lambda it: it.choice(("body", "world")),
     "pose": lambda it: it.choice(("odometry", "pose_stamped")),
     "ranges": lambda it: it.choice(("poses", "range", "laser_scan")),
     "range_offset": lambda it: it.number(least=0),
     "scan_yaw": lambda it: it.number(-math.tau, math.tau),
+    "pose_rate": Entry.positive,
+    "response_time": lambda it: it.number(least=0),
+    "max_drift": lambda it: None if it.value is None else it.number(least=0),
+    "when_stopped": lambda it: it.choice(("stream", "silent")),
 }
 KEYS = ("count", *(field.name for field in fields(Robots)), *TOPICS)
 
@@ -53,6 +57,16 @@ def read_robots(entry: Entry, line: Line, count: int | None) -> Robots:
     settings = {key: read(section[key]) for key, read in _SETTINGS.items() if key in section}
     start = _start(section.get("start", Robots.start), line)
     return Robots(names, start, vehicles=_vehicles(section, names), **settings)
+
+
+def fleet_name(entry: Entry) -> str:
+    name = entry.text("a fleet's name").strip("/")
+    if name and (len(name) > _LONGEST_NAME or not re.fullmatch(f"{_WORD}(/{_WORD})*", name)):
+        raise entry.error(
+            f"{quoted(name)} cannot be a fleet's name; begin with a letter, and use up to "
+            f"{_LONGEST_NAME} unaccented letters, digits and single underscores, as in north"
+        )
+    return name
 
 
 def position_on(line: Line, entry: Entry) -> float:

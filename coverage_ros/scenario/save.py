@@ -29,6 +29,7 @@ def save_scenario(scenario: Scenario, folder: Path) -> Path:
         "law": _law(scenario.law, folder),
         "rate": scenario.rate,
         **({"backend": scenario.backend} if scenario.backend else {}),
+        **({"fleet": scenario.fleet} if scenario.fleet else {}),
         "line": _line(scenario, folder),
         "field": _field(scenario.density, folder / "scenario.field.csv"),
         "robots": _robots(scenario.robots),

@@ -20,36 +20,18 @@ from std_msgs.msg import Bool, Float64, Float64MultiArray, Int32, MultiArrayDime
 from ...core.density import Table
 from ...core.guard import State
 from . import cdr
-
-WORLD_FRAME = "world"
-
-
-class Qos(NamedTuple):
-    publisher: QoSProfile
-    subscriber: QoSProfile
-
-
-# Only the latest matters. A reliable publisher and a best-effort subscriber match whatever the other end is.
-STREAM = Qos(QoSProfile(depth=1), QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT))
-# The same, with several publishers on one topic.
-CHORUS = Qos(QoSProfile(depth=1), QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT))
-# Whoever comes late gets the last one.
-LATCHED = Qos(*[QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)] * 2)
-# Every one must arrive, but never an old one.
-REQUEST = Qos(*[QoSProfile(depth=100)] * 2)
-
-
-def _same(value: Any) -> Any:
-    return value
-
-
-class Topic(NamedTuple):
-    name: str
-    type: type
-    qos: Qos
-    encode: Callable[[Any], Any] = _same
-    decode: Callable[[Any], Any] = _same  # raises ValueError for a malformed message
-    raw: bool = False  # the two work on serialised bytes
+from .topic import CHORUS as CHORUS
+from .topic import LATCHED as LATCHED
+from .topic import REQUEST as REQUEST
+from .topic import STREAM as STREAM
+from .topic import WORLD_FRAME as WORLD_FRAME
+from .topic import Qos as Qos
+from .topic import Scope as Scope
+from .topic import Topic as Topic
+from .vehicles import command as command
+from .vehicles import pose as pose
+from .vehicles import sensors as sensors
+from .vehicles import setpoint as setpoint
 
 
 def _plain(name: str, kind: type, qos: Qos) -> Topic:
@@ -65,53 +47,11 @@ def _words(name: str, qos: Qos = LATCHED) -> Topic:
 # One robot's own topics.
 
 
-def pose(topic: str, kind: str = "odometry", robot: str = "") -> Topic:
-    """Decodes to a `Pose`. Only odometry is ever encoded, from (pose, body velocity, turn rate)."""
-    if kind == "pose_stamped":
-        return Topic(topic, PoseStamped, STREAM, decode=cdr.read_pose_stamped, raw=True)
-    return Topic(
-        topic, Odometry, STREAM, cdr.odometry(WORLD_FRAME, f"{robot}/base_link"), cdr.read_odometry, True
-    )
-
-
-def command(topic: str, kind: str = "twist", frame: str = "") -> Topic:
-    """Encodes (stamp, velocity, turn rate); decodes to the last two."""
-    if kind == "twist_stamped":
-        return Topic(topic, TwistStamped, STREAM, cdr.twist_stamped(frame), cdr.read_twist_stamped, True)
-    return Topic(topic, Twist, STREAM, cdr.twist, cdr.read_twist, True)
-
-
 def range_to(robot: str, side: int) -> Topic:
     """(stamp, metres)."""
     name = f"{robot}/{('range_left', 'range_right')[side]}"
     has_variance = "variance" in Range.get_fields_and_field_types()  # Humble's has none
     return Topic(f"/{name}", Range, STREAM, cdr.range_(name, has_variance), cdr.read_range, True)
-
-
-def sensors(kind: str, left: str, right: str) -> list[Topic]:
-    """A vehicle's own sensors. They decode to their echoes, as (bearing, metres)."""
-    if kind == "laser_scan":
-        return [Topic(left, LaserScan, STREAM, decode=_decode_scan)]
-    return [Topic(name, Range, STREAM, decode=_decode_echo) for name in (left, right) if kind == "range"]
-
-
-def _decode_echo(message: Range) -> list[tuple[float, float]]:
-    """As in REP 117: −∞ is too close to measure, +∞ is nothing in range, and NaN is an error."""
-    if math.isnan(message.range):
-        raise ValueError("the range is not a number")
-    beyond = message.range >= (message.max_range or math.inf)
-    return [] if beyond else [(0.0, max(message.range, 0.0))]
-
-
-def _decode_scan(message: LaserScan) -> list[tuple[float, float]]:
-    """Many lasers give 0 for no echo, so of the values under the least only −∞ means too close."""
-    if not math.isfinite(message.angle_min + message.angle_increment):
-        raise ValueError("the angles are not numbers")
-    return [
-        (message.angle_min + i * message.angle_increment, max(metres, message.range_min))
-        for i, metres in enumerate(message.ranges)
-        if metres == -math.inf or (metres > 0 and message.range_min <= metres < message.range_max)
-    ]
 
 
 def local_rho(robot: str) -> Topic:
