@@ -12,7 +12,6 @@ class Pose(NamedTuple):
     stamp: float
     point: Vector
     yaw: float = 0.0  # NaN where the source gives no heading
-    frame: str = ""  # as its message names it
 
     @property
     def finite(self) -> bool:

@@ -5,16 +5,12 @@ Only standard message types are used. The topics that carry a message per robot 
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped
-from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import LaserScan, Range
+from geometry_msgs.msg import PointStamped
+from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, Float64, Float64MultiArray, Int32, MultiArrayDimension, String
 
 from ...core.density import Table
