@@ -5,7 +5,15 @@ from glob import glob
 from setuptools import find_packages, setup
 
 PACKAGE = "coverage_ros"
-MESSAGES = ("std", "geometry", "nav", "sensor", "visualization", "diagnostic")
+INTERFACES = (
+    "std-msgs",
+    "std-srvs",
+    "geometry-msgs",
+    "nav-msgs",
+    "sensor-msgs",
+    "visualization-msgs",
+    "diagnostic-msgs",
+)
 
 
 def ros_wheels(rclpy: str, rmw: str, messages: str) -> list[str]:
@@ -13,7 +21,7 @@ def ros_wheels(rclpy: str, rmw: str, messages: str) -> list[str]:
     return [
         f"ros-rclpy=={rclpy}",
         f"ros-rmw-fastrtps-cpp=={rmw}",
-        *(f"ros-{name}-msgs=={messages}" for name in MESSAGES),
+        *(f"ros-{name}=={messages}" for name in INTERFACES),
     ]
 
 
