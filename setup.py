@@ -1,6 +1,7 @@
 """One build description for both pip and colcon."""
 
 from glob import glob
+from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
@@ -27,7 +28,7 @@ def ros_wheels(rclpy: str, rmw: str, messages: str) -> list[str]:
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version=ElementTree.parse("package.xml").findtext("version"),
     description="Spread n robots optimally along a line under a nonuniform density, with no coordinator",
     license="Apache-2.0",
     python_requires=">=3.10",
