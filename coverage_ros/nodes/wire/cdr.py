@@ -69,9 +69,21 @@ def odometry(frame: str, child: str) -> Callable[[tuple[Pose, Vector, float]], b
     return write
 
 
+def yaw_of(i: float, j: float, k: float, w: float) -> float:
+    """Of a quaternion of any norm; NaN for one that is all zeros, as trackers of a single marker send."""
+    if not (i or j or k or w):
+        return math.nan
+    return math.atan2(2 * (w * k + i * j), w * w + i * i - j * j - k * k)
+
+
+def read_frame(data: bytes) -> str:
+    """Of any message that begins with a header."""
+    return data[16 : _read_header(data)[1] - 1].decode(errors="replace").lstrip("/")
+
+
 def _read_pose(data: bytes, stamp: float, at: int) -> Pose:
     x, y, z, i, j, k, w = struct.unpack_from("<7d", data, _aligned(at, 8))
-    return Pose(stamp, (x, y, z), math.atan2(2 * (w * k + i * j), w * w + i * i - j * j - k * k))
+    return Pose(stamp, (x, y, z), yaw_of(i, j, k, w))
 
 
 def read_odometry(data: bytes) -> Pose:
@@ -81,6 +93,23 @@ def read_odometry(data: bytes) -> Pose:
 
 def read_pose_stamped(data: bytes) -> Pose:
     return _read_pose(data, *_read_header(data))
+
+
+def read_variances(data: bytes) -> tuple[float, float]:
+    """Of x and y, in a PoseWithCovarianceStamped."""
+    covariance = struct.unpack_from("<8d", data, _aligned(_read_header(data)[1], 8) + 7 * 8)
+    return covariance[0], covariance[7]
+
+
+def pose_stamped(frame: str) -> Callable[[tuple[float, Vector, float]], bytes]:
+    name = _string(frame, 8)
+
+    def write(value: tuple[float, Vector, float]) -> bytes:
+        stamp, point, yaw = value
+        half = yaw / 2 if math.isfinite(yaw) else 0.0
+        return _stamp(stamp) + name + struct.pack("<7d", *point, 0, 0, math.sin(half), math.cos(half))
+
+    return write
 
 
 def twist(value: Velocity) -> bytes:
