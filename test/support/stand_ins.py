@@ -6,16 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from .fleet import wait_for
+
 PROGRAM = Path(__file__).with_name("vehicle.py")
 
 
 class StandIn:
     def __init__(self, start, folder, name, at, *options):
+        """With no `start`, it is left for `stand_ins` to start."""
         self.name, self._log = name, Path(folder) / f"{name}.log"
         self._log.touch()
-        self.run = start(
-            sys.executable, PROGRAM, name, self._log, "--at", *(f"{it:f}" for it in at), *options
-        )
+        self.words = [name, self._log, "--at", *(f"{it:f}" for it in at), *options]
+        self.run = start and start(sys.executable, PROGRAM, *self.words)
 
     def _rows(self, kind):
         lines = self._log.read_text().split("\n")[:-1]
@@ -32,9 +34,29 @@ class StandIn:
         return self._rows("command")
 
     @property
+    def setpoints(self):
+        """Rows of time of arrival, and x, y and z in the world."""
+        return self._rows("setpoint")[:, :4]
+
+    @property
+    def failed_at(self):
+        """When its `--fault` began; None if it has not."""
+        return next(iter(self._rows("fault")[:, 0]), None)
+
+    def _latest(self):
+        with self._log.open("rb") as log:
+            log.seek(max(self._log.stat().st_size - 20_000, 0))
+            lines = log.read().decode().split("\n")[1:-1]
+        return np.array(next(line for line in lines[::-1] if line.startswith("pose")).split()[1:], float)
+
+    @property
+    def time(self):
+        """On its own clock."""
+        return self._latest()[0]
+
+    @property
     def point(self):
-        lines = self._log.read_text()[-20_000:].split("\n")[1:-1]
-        return np.array(next(line for line in lines[::-1] if line.startswith("pose")).split()[2:5], float)
+        return self._latest()[1:4]
 
     @property
     def speed(self):
@@ -46,6 +68,16 @@ class StandIn:
         commands = self.commands
         last_move = np.flatnonzero(commands[:, 1:].any(axis=1))[-1]
         return commands[last_move + 1, 0] - moment if last_move + 1 < len(commands) else None
+
+
+def stand_ins(start, folder, vehicles, *options):
+    """Several in one process. `vehicles` gives each name its (x, y, z, yaw) and its options beyond the common ones."""
+    fleet = [StandIn(None, folder, name, at, *options, *own) for name, (at, *own) in vehicles.items()]
+    run = start(sys.executable, PROGRAM, *[word for it in fleet for word in ("+", *it.words)])
+    for vehicle in fleet:
+        vehicle.run = run
+    wait_for(lambda: len(fleet[-1].poses) > 1, lambda: f"the stand-ins:\n{run.output}")
+    return fleet
 
 
 def least_distance(vehicles):

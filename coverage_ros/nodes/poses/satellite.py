@@ -45,8 +45,9 @@ class SatelliteSource(PoseSource):
         if not (value.fixed and on_earth and (value.latitude or value.longitude)):
             raise Unusable(f"no fix: {topic} says that its receiver has none; give it a view of the sky")
         self.check_error(value.sigma)
-        x, y = track.world(value.latitude, value.longitude)
-        return Pose(value.stamp, (x, y, 0.0), self._yaw(now, complex(x, y), value.sigma))
+        x, y, _ = track.to_world(value.latitude, value.longitude)
+        north = track.north_at(x, y) if self.vehicle.heading_topic else 0.0
+        return Pose(value.stamp, (x, y, 0.0), self._yaw(now, complex(x, y), value.sigma) + north)
 
     def _yaw(self, now: float, place: complex, sigma: float) -> float:
         if self.vehicle.heading_topic:
