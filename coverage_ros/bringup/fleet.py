@@ -14,11 +14,12 @@ from pathlib import Path
 
 from ..core.coverage import assess, optimal_positions
 from ..core.errors import InputError
+from ..nodes.clock.steady import EPOCH, EPOCH_VARIABLE
 from ..report.folder import claim_folder, run_files
-from ..scenario.limits import limits_of
 from ..scenario.model import Faults, NewField, Scenario
 from .backends import Backend, add_world, choose_backend
 from .process import Role
+from .simulator import HOSTED, add_simulator, agent_parameters
 from .stage import Stage
 from .windows import add_rviz
 
@@ -60,22 +61,27 @@ def whole_fleet(stack: ExitStack, scenario: Scenario, options: Options) -> Stage
     else:
         if len(names) > OWN_PROCESS_UP_TO:  # UDP does not keep up with a large fleet's bursts
             stage.environment["COVERAGE_ROS_SHARED_MEMORY"] = "1"
-        add_world(stage, backend, options.gui)
-        stage.add_scenario_node("sensing", Role.VITAL)
-        stage.add_scenario_node("driver", Role.VITAL)
         for group in _agent_groups(names):
-            stage.add_node("agent", Role.AGENT, _agent_parameters(stage), group)
+            stage.add_node("agent", Role.AGENT, agent_parameters(stage), group)
+        if backend.gazebo is None:
+            add_simulator(stage, "kinematic")
+        else:
+            add_world(stage, backend, options.gui)
+        if not any(process.name == "simulator" for process in stage.processes):  # a world that runs free
+            stage.add_scenario_node("director", Role.VITAL, (), **agent_parameters(stage))
+            for module in HOSTED:
+                stage.add_scenario_node(module, Role.VITAL)
     return stage
 
 
-def one_vehicle(stack: ExitStack, scenario: Scenario, name: str) -> Stage:
+def one_vehicle(stack: ExitStack, scenario: Scenario, name: str, options: Options | None = None) -> Stage:
     """What runs on one real robot."""
     if name not in scenario.robots.names:
         raise InputError(
             f"{scenario.source or 'the scenario'}: has no robot {name!r}; "
             f"choose one of {', '.join(scenario.robots.names)}"
         )
-    stage = _open_stage(stack, scenario, Backend("hardware"), Options())
+    stage = _open_stage(stack, scenario, Backend("hardware"), options or Options())
     stage.add_scenario_node("sensing", Role.RESTARTED, [name])
     _add_vehicle(stage, name, Role.EXTRA)  # without its agent, the driver must go on commanding zero
     return stage
@@ -108,6 +114,9 @@ def _open_stage(stack: ExitStack, scenario: Scenario, backend: Backend, options:
     if options.out:
         claim_folder(options.out, options.overwrite, run_files(scenario))
     stage = Stage(stack, replace(scenario, backend=backend.name), backend.name, options.open_network)
+    stage.simulated_time = backend.name != "hardware" or options.use_sim_time
+    vars(stage)["speed"] = options.speed
+    stage.environment[EPOCH_VARIABLE] = repr(EPOCH)
     stage.messages += [backend.reason] if backend.reason else []
     density, robots = scenario.density, scenario.robots
     best = optimal_positions(density, robots.count)
@@ -129,6 +138,10 @@ def _check(scenario: Scenario, backend: Backend, options: Options) -> None:
             "lower the count, or use `coverage-ros simulate`"
         )
     scenario.start_positions()  # refuses robots that do not fit
+    if not options.speed > 0:
+        raise InputError(f"the speed must be above zero, and {options.speed:g} is not")
+    if backend.name == "hardware" and options.speed != 1:
+        raise InputError("only a simulation can run faster or slower; leave the speed out for hardware")
     if options.animate and not options.out:
         raise InputError("an animation needs a folder to go in; add --out DIR")
     if backend.name == "hardware" and not all(isinstance(event, NewField) for event in scenario.events):
@@ -144,9 +157,8 @@ def _add_station(stage: Stage, options: Options) -> None:
         "monitor", role, out=out, animate=options.animate, until_settled=options.until_settled
     )
     stage.add_scenario_node("field_server", Role.RESTARTED, memory=str(stage.folder / "field.npy"))
-    if stage.backend != "hardware" or stage.scenario.events:
-        # Its newcomers' agents share its parameters.
-        stage.add_scenario_node("director", Role.VITAL, (), **_agent_parameters(stage))
+    if stage.backend == "hardware" and stage.scenario.events:
+        stage.add_scenario_node("director", Role.VITAL)
     if options.rviz:
         add_rviz(stage)
     if options.record:
@@ -167,7 +179,7 @@ def _add_recorder(stage: Stage, out: Path | None) -> None:
 
 def _add_vehicle(stage: Stage, name: str, agent: Role) -> None:
     stage.add_scenario_node("driver", Role.RESTARTED, [name])
-    stage.add_node("agent", agent, _agent_parameters(stage), [name])
+    stage.add_node("agent", agent, agent_parameters(stage), [name])
 
 
 def _add_start(stage: Stage, options: Options) -> None:
@@ -181,20 +193,3 @@ def _agent_groups(names: Sequence[str]) -> list[Sequence[str]]:
     """A process each, or for a large fleet one a core. Neighbours share one, and talk without a socket."""
     groups = len(names) if len(names) <= OWN_PROCESS_UP_TO else min(len(os.sched_getaffinity(0)), 8)
     return [names[len(names) * i // groups : len(names) * (i + 1) // groups] for i in range(groups)]
-
-
-def _agent_parameters(stage: Stage) -> dict[str, object]:
-    """All that an agent is told: no count, no rank, no line and no field."""
-    scenario, limits = stage.scenario, limits_of(stage.scenario)
-    faults = Faults() if stage.backend == "hardware" else scenario.faults
-    return {
-        "law": scenario.law,
-        "estimate": scenario.estimate,
-        "rate": float(scenario.rate),
-        "timeout": float(scenario.robots.timeout),
-        "clearance": limits.clearance,
-        "noisy": limits.noise > 0,
-        "loss": float(faults.loss),
-        "delay": float(faults.delay),
-        "seed": scenario.robots.seed % 2**31,
-    }

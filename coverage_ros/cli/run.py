@@ -10,6 +10,8 @@ from pathlib import Path
 
 from ..bringup.fleet import Options, one_vehicle, station, whole_fleet
 from ..bringup.runner import run_stage
+from ..bringup.simulator import parse_speed
+from ..core.errors import InputError
 from ..scenario.model import BACKENDS
 from .options import add_scenario_arguments, scenario_from_arguments
 
@@ -22,6 +24,13 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     add_scenario_arguments(parser)
     parser.add_argument("--backend", choices=BACKENDS, help="default: the scenario's, else kinematic")
+    parser.add_argument(
+        "--speed",
+        type=_speed,
+        default=1.0,
+        metavar="X|max",
+        help="simulated seconds a second, as far as the machine keeps up; default: 1",
+    )
     parser.add_argument("--gui", action="store_true", help="open Gazebo's window")
     parser.add_argument(
         "--open-network", action="store_true", help="let other hosts see and command a simulation"
@@ -38,6 +47,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser("robot", help="on a real vehicle: its sensing, agent and driver")
     add_scenario_arguments(parser)
     parser.add_argument("--name", required=True, help="which of the scenario's robots this vehicle is")
+    _add_fleet_arguments(parser)
     parser.set_defaults(execute=_robot)
 
     parser = commands.add_parser("station", help="beside real vehicles: the field server and the monitor")
@@ -47,13 +57,22 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.set_defaults(execute=_station)
 
 
+def _add_fleet_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--use-sim-time",
+        action="store_true",
+        help="the vehicles are in a simulator of your own; follow its /clock",
+    )
+
+
 def _add_station_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_fleet_arguments(parser)
     parser.add_argument(
         "--timeout",
         type=seconds,
         default=math.inf,
         metavar="SECONDS",
-        help="end after this long, start-up included",
+        help="end after this long in real time, start-up included",
     )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="write the summary, trajectory and report here"
@@ -71,6 +90,13 @@ def seconds(text: str) -> float:
     return float(text)
 
 
+def _speed(text: str) -> float:
+    try:
+        return parse_speed(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def _options(arguments: argparse.Namespace) -> Options:
     return Options(**{it.name: getattr(arguments, it.name) for it in fields(Options) if it.name in arguments})
 
@@ -83,7 +109,8 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _robot(arguments: argparse.Namespace) -> int:
     with ExitStack() as stack:
-        return run_stage(one_vehicle(stack, scenario_from_arguments(arguments), arguments.name))
+        scenario = scenario_from_arguments(arguments)
+        return run_stage(one_vehicle(stack, scenario, arguments.name, _options(arguments)))
 
 
 def _station(arguments: argparse.Namespace) -> int:

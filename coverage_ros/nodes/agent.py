@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from functools import partial
 from typing import Any
 
@@ -33,9 +32,8 @@ class AgentNode(Shell):
         delay = self.setting("delay", 0.0, "Seconds by which to delay them on purpose, at most.")
         seed = self.setting("seed", 0, "For those two.")
         self._agent = Agent(law(estimate), rate, timeout, clearance, noisy)
-        self._link: LossyLink[tuple[str, Speech]] | None = (
-            LossyLink(loss, delay, f"{seed} {robot}") if loss or delay else None
-        )
+        self._link_faults = (loss, delay, f"{seed} {robot}")
+        self._link = self._new_link()
 
         self._neighbours: tuple[str, ...] = ()
         self._ranges = [(-math.inf, 0.0), (-math.inf, 0.0)]
@@ -50,6 +48,9 @@ class AgentNode(Shell):
         for side in (0, 1):
             self.listen(wire.range_to(robot, side), partial(self._on_range, side))
         self.every(0.05 if math.isinf(rate) else min(max(1 / rate, 0.001), 0.05), self._on_tick)
+
+    def _new_link(self) -> LossyLink[tuple[str, Speech]] | None:
+        return LossyLink(*self._link_faults) if any(self._link_faults[:2]) else None
 
     def _on_neighbours(self, names: tuple[str, ...]) -> None:
         if len(names) == 2:
@@ -72,7 +73,7 @@ class AgentNode(Shell):
         (stamp, odometer, knots), (left, right) = self._rho, self._ranges
         if abs(left[0] - stamp) > within or abs(right[0] - stamp) > within:
             return
-        self._rho, now = None, time.monotonic()
+        self._rho, now = None, self.now()
         names = (self._neighbours[0], self._neighbours[1])
         try:
             self._goal = self._agent.sense(Reading(stamp, odometer, (left[1], right[1]), names, knots), now)
@@ -93,7 +94,7 @@ class AgentNode(Shell):
         }
 
     def _on_speech(self, name: str, speech: Speech) -> None:
-        now = time.monotonic()
+        now = self.now()
         if self._link:
             self._link.send(now, (name, speech))
             self._hear_late(now)
@@ -105,7 +106,9 @@ class AgentNode(Shell):
             self._say(self._agent.hear(name, speech, now))
 
     def _on_tick(self) -> None:
-        now = time.monotonic()
+        now = self.now()
+        if now < self._goal_sent_at:  # a reset; what is on its way would arrive a whole run late
+            self._link, self._goal_sent_at = self._new_link(), -math.inf
         self._hear_late(now)
         self._say(self._agent.tick(now))
         if now - self._goal_sent_at > HEARTBEAT:

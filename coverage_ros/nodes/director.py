@@ -26,7 +26,7 @@ class Director(ScenarioNode):
         self.start_ticking(0.05)
 
     def reset(self) -> None:
-        if self.simulation:  # on hardware, only the clock has been set
+        if self.simulation:  # somebody else's simulator keeps its field and its events
             self._set_field(self.scenario.density.outline())
             self._rewind()
 

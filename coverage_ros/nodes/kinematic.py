@@ -6,6 +6,7 @@ import math
 
 from ..core.pose import Follower, Pose, turned
 from . import wire
+from .clock.pacer import Pacer
 from .shell import Outlet, Shell
 from .world import World
 
@@ -16,6 +17,7 @@ class KinematicWorld(World):
         self._bodies: dict[str, tuple[Pose, Follower, Outlet]] = {}
         self.populate()
         self.start_ticking(self.period)
+        self._pacer = Pacer(self) if self.paced else None
 
     def spawn(self, name: str, s: float, founder: bool) -> None:
         line, robots = self.scenario.line, self.scenario.robots

@@ -36,10 +36,10 @@ def spin(
     over: Any = Future()
 
     def look_for_the_end() -> None:
-        if not over.done() and (should_stop() or nodes[0].finished):
+        if not over.done() and (should_stop() or any(node.finished for node in nodes)):
             over.set_result(None)
 
-    nodes[0].every(0.05, look_for_the_end)
+    nodes[0].every(0.05, look_for_the_end, steady=True)
     gc.freeze()  # a full collection over all that was imported would stall the control loops
     try:
         while not over.done():

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support.fleet import summary, wait_for, write_scenario
+from support.fleet import FAST, summary, wait_for, write_scenario
 from support.judge import ramp, ratio
 from support.needs import real_data
 
@@ -25,7 +25,9 @@ def slow_but(law):
 
 
 def settle(coverage_ros, tmp_path, *options, **scenario):
-    run = coverage_ros("run", write_scenario(tmp_path, **scenario), "--out", tmp_path / "out", *options)
+    run = coverage_ros(
+        "run", write_scenario(tmp_path, **scenario), "--out", tmp_path / "out", *FAST, *options
+    )
     run.succeeds(180)
     assert not run.processes()
     return run, summary(tmp_path / "out")
@@ -61,7 +63,7 @@ def test_an_agent_subscribes_only_to_its_own_sensing_and_its_neighbours(law, cov
         "agents",
     )
     for i, name in enumerate(names):
-        allowed = {f"/{name}/{it}" for it in ("neighbours", "range_left", "range_right", "rho")}
+        allowed = {f"/{name}/{it}" for it in ("neighbours", "range_left", "range_right", "rho")} | {"/clock"}
         if law != "static":
             allowed |= {f"/{it}/z" for it in names[max(i - 1, 0) : i + 2] if it != name}
         spoken = {f"/{name}/goal", *([f"/{name}/z"] if law != "static" else [])}
@@ -194,7 +196,7 @@ def test_two_runs_do_not_meet_and_no_node_outlives_a_killed_runner(coverage_ros,
     scenario = write_scenario(tmp_path, line={"length": 2}, robots={"count": 1, "start": "left", **BRISK})
     first = coverage_ros("run", scenario, "--keep-running")
     first.find("agent")
-    second = coverage_ros("run", scenario, "--law", ROOT / "docs" / "examples" / "lloyd.py")
+    second = coverage_ros("run", scenario, "--law", ROOT / "docs" / "examples" / "lloyd.py", *FAST)
     second.succeeds()
     assert "this one uses ROS_DOMAIN_ID=" in second.output
     hardware = coverage_ros("run", scenario, "--backend", "hardware")
@@ -206,7 +208,7 @@ def test_two_runs_do_not_meet_and_no_node_outlives_a_killed_runner(coverage_ros,
 @pytest.mark.slow
 def test_a_large_fleet_shares_processes_but_keeps_a_node_a_robot(coverage_ros, probe, tmp_path):
     scenario = write_scenario(tmp_path, law="sweep", robots={"count": 24, **BRISK})
-    run = coverage_ros("run", scenario, "--out", tmp_path / "out")
+    run = coverage_ros("run", scenario, "--out", tmp_path / "out", *FAST)
     wait_for(lambda: probe.node.get_node_names().count("agent") == 24, "24 agents")
     assert sum("agent" in line for line in run.processes().values()) <= 8
     run.succeeds()

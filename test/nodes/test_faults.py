@@ -27,7 +27,7 @@ class Fleet:
         }
         scenario = write_scenario(folder, law=law, rate=RATE, line={"length": LENGTH}, robots=robots)
         self.out, self.start, self.probe = folder / "out", start, probe
-        self.run = coverage_ros("run", scenario, "--keep-running", "--out", self.out)
+        self.run = coverage_ros("run", scenario, "--keep-running", "--out", self.out, "--speed", 4)
         self.points, self.states = probe.points(NAMES), probe.diagnostics()
         self.names, self.rho, self.least_gap = list(NAMES), LEVEL[0], LENGTH
         wait_for(lambda: len(self.points) == COUNT, "the robots")

@@ -12,6 +12,7 @@ from pathlib import Path
 import yaml
 
 COMMAND = (sys.executable, "-c", "import sys; from coverage_ros.cli.main import main; sys.exit(main())")
+FAST = ("--speed", "max")  # for `run`, where a test need not keep step with the fleet in real time
 DEADLINE = 90.0  # seconds; generous, since only a failing test waits that long
 
 
