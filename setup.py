@@ -42,7 +42,17 @@ setup(
         (f"share/{PACKAGE}/config/vehicles", glob("config/vehicles/*.*")),
         (f"share/{PACKAGE}/worlds", glob("worlds/*.*")),
     ],
-    install_requires=["numpy>=1.21", "scipy>=1.8", "matplotlib>=3.5", "PyYAML>=5.4", "defusedxml>=0.7"],
+    install_requires=[
+        "numpy>=1.21",
+        "scipy>=1.8",
+        "matplotlib>=3.5",
+        "PyYAML>=5.4",
+        "defusedxml>=0.7",
+        "netCDF4>=1.5.8",
+        "openpyxl>=3.0.9",
+        "pyproj>=3.3",
+        "python-dateutil>=2.8",
+    ],
     extras_require={
         "ros": ros_wheels(rclpy="9.1.2", rmw="9.3.3", messages="5.5.1"),
         "ros-jazzy": ros_wheels(rclpy="7.1.6", rmw="8.4.3", messages="5.3.6"),
