@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What the nodes ask of Fast DDS. Who can find and reach them stays as ROS has set it. -->
+<!-- What the nodes of real vehicles ask of Fast DDS. Who can find and reach them stays as ROS has set it. -->
 <profiles xmlns="http://www.eprosima.com">
   <participant profile_name="coverage_ros" is_default_profile="true">
     <rtps>

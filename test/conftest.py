@@ -6,13 +6,14 @@ from importlib.util import find_spec
 import pytest
 from hypothesis import HealthCheck, settings
 
+from coverage_ros.bringup.network import confine_to_this_host
 from support.fleet import COMMAND, Run
 from support.needs import need
 
 # No test may reach beyond this host, whatever the shell says.
-os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", MPLBACKEND="Agg")
-for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_DOMAIN_ID"):
-    os.environ.pop(name, None)
+os.environ.pop("ROS_DOMAIN_ID", None)
+confine_to_this_host(os.environ)
+os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile(
     "seeded",

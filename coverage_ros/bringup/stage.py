@@ -3,29 +3,43 @@
 from __future__ import annotations
 
 import os
+import shutil
 import signal
 import sys
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import yaml
 
+from ..core.errors import InputError
+from ..nodes.namespace import join
 from ..scenario.model import Scenario
 from ..scenario.save import save_scenario
 from . import network
 from .process import Process, Role
+
+LEAST_ROOM = 4 * 2**20  # bytes, for the nodes' logs and the files that a run generates
 
 
 class Stage:
     """All that it claims is given back when `stack` closes."""
 
     def __init__(
-        self, stack: ExitStack, scenario: Scenario, backend: str, open_network: bool = False
+        self,
+        stack: ExitStack,
+        scenario: Scenario,
+        backend: str,
+        open_network: bool = False,
+        namespace: str = "",
+        use_sim_time: bool = False,
     ) -> None:
         self.stack, self.scenario, self.backend = stack, scenario, backend
-        self.simulated_time = backend == "gazebo"
+        self.namespace = join(namespace, scenario.fleet)  # empty, or such as /north
+        self.confined = backend != "hardware" and not open_network
+        self.simulated_time = backend != "hardware" or use_sim_time
+        self.speed = 1.0  # simulated seconds a second, at most
         self.processes: list[Process] = []
         self.messages: list[str] = []  # for the user, before the start
         self.environment = {
@@ -37,27 +51,47 @@ class Stage:
         if backend == "hardware":
             network.claim_for_hardware(stack)
         else:
-            domain = network.claim_for_simulation(stack)
-            self.environment["ROS_DOMAIN_ID"] = str(domain)
-            if domain != network.users_domain():
-                self.messages.append(
-                    f"Another run has your ROS domain; this one uses ROS_DOMAIN_ID={domain}."
-                )
-            if not open_network:
-                network.confine_to_this_host(self.environment)
-        self.folder = Path(stack.enter_context(TemporaryDirectory(prefix="coverage_ros_")))
+            self._claim_for_simulation()
+        with _room_for_files():
+            self.folder = Path(stack.enter_context(TemporaryDirectory(prefix="coverage_ros_")))
+            if shutil.disk_usage(self.folder).free < LEAST_ROOM:
+                raise OSError(f"it has less than {LEAST_ROOM // 2**20} MB free")
+            self._scenario_file = save_scenario(scenario, self.folder / "scenario")
         self.environment.setdefault("ROS_LOG_DIR", str(self.folder / "log"))
-        self._scenario_file = save_scenario(scenario, self.folder / "scenario")
+
+    def _claim_for_simulation(self) -> None:
+        domain = network.claim_for_simulation(self.stack, self.namespace)
+        self.environment["ROS_DOMAIN_ID"] = str(domain)
+        if domain != network.users_domain():
+            self.messages.append(f"Another run has your ROS domain; this one uses ROS_DOMAIN_ID={domain}.")
+        if self.confined:
+            network.confine_to_this_host(self.environment)
+            if commands := network.way_in(os.environ):
+                self.messages.append(
+                    f"A simulation stays on this host. ROS's tools reach it after: {commands}"
+                )
+
+    def remappings(self) -> tuple[str, ...]:
+        """ROS arguments that put a program in the fleet's namespace. A simulation's clock goes there too."""
+        if not self.namespace:
+            return ()
+        own = ("/clock", "/tf", "/tf_static") if self.backend != "hardware" else ()
+        rules = (f"__ns:={self.namespace}", *(f"{name}:={self.namespace}{name}" for name in own))
+        return tuple(word for rule in rules for word in ("-r", rule))
 
     def scenario_parameters(self) -> dict[str, object]:
         return {"scenario": str(self._scenario_file), "backend": self.backend}
 
-    def ros_arguments(self, name: str, parameters: dict[str, object]) -> tuple[str, ...]:
+    def parameter_file(self, name: str, parameters: dict[str, object]) -> Path:
         """Parameters go by file, with every string quoted: `-p name:=1e3` would arrive as a number."""
         lines = [f"    {key}: {_scalar(value)}" for key, value in parameters.items()]
         path = self.folder / f"{name}.yaml"
-        path.write_text("\n".join(["/**:", "  ros__parameters:", *lines, ""]), encoding="utf-8")
-        return "--ros-args", "--params-file", str(path)
+        with _room_for_files():
+            path.write_text("\n".join(["/**:", "  ros__parameters:", *lines, ""]), encoding="utf-8")
+        return path
+
+    def ros_arguments(self, name: str, parameters: dict[str, object]) -> tuple[str, ...]:
+        return "--ros-args", *self.remappings(), "--params-file", str(self.parameter_file(name, parameters))
 
     def add_node(
         self, module: str, role: Role, parameters: dict[str, object], robots: Sequence[str] = ()
@@ -82,6 +116,18 @@ class Stage:
     def add_scenario_node(self, module: str, role: Role, robots: Sequence[str] = (), **more: object) -> None:
         parameters = {**self.scenario_parameters(), "use_sim_time": self.simulated_time, **more}
         self.add_node(module, role, parameters, robots)
+
+
+@contextmanager
+def _room_for_files() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        folder = os.environ.get("TMPDIR") or "/tmp"
+        raise InputError(
+            f"{folder}: cannot keep the run's temporary files there ({error.strerror or error}); "
+            "make room, or set TMPDIR to another folder"
+        ) from error
 
 
 def _scalar(value: object) -> str:

@@ -27,6 +27,7 @@ def main(argv: list[str]) -> int:
     if should_stop():
         return 1
     from ..core.errors import InputError
+    from .namespace import adopt
     from .spin import spin
 
     words = list(takewhile(lambda word: word != "--ros-args", argv[1:]))
@@ -35,6 +36,7 @@ def main(argv: list[str]) -> int:
         print(__doc__, file=sys.stderr)
         return 2
     try:
+        argv = adopt(argv)
         return 1 if should_stop() else spin(lambda: module.create(words[1:]), should_stop, argv)
     except InputError as error:
         print(f"coverage-ros: {error}", file=sys.stderr)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 
 from ..core.guard import State
 from . import wire
-from .shell import Shell
+from .shell import Outlet, Shell
 
 QUIET = 4.0  # seconds without a new driver, after which all count as heard; DDS announces every 3 s
 ANSWER = 45.0  # seconds at most for started robots to set off; discovery is slow on a bad link
@@ -24,16 +24,28 @@ class Switch(Shell):
         self.states: dict[str, State] = {}
         self.halted: set[str] = set()
         self._newest_at = math.inf
-        self.send = self.outlet(wire.STOP)
-        self.listen(wire.DRIVERS, self._on_drivers)
-        self.listen(wire.HALTED, self.halted.update)
+        self.send = self.connect("")
         self.exit_status = 1  # until it is confirmed
         self.every(0.05, lambda: None if self.finished else self.act(time.monotonic()))
 
-    def _on_drivers(self, report: tuple[float, dict[str, State]]) -> None:
-        if report[1].keys() - self.states.keys():
-            self._newest_at = time.monotonic()
-        self.states.update(report[1])
+    def connect(self, fleet: str) -> Outlet:
+        """To the fleet in this namespace, which is under the node's own. Its robots get names like north/robot_1."""
+
+        def named(robot: str) -> str:
+            return f"{fleet}/{robot}".lstrip("/")
+
+        def on_drivers(report: tuple[float, dict[str, State]]) -> None:
+            states = {named(robot): state for robot, state in report[1].items()}
+            if states.keys() - self.states.keys():
+                self._newest_at = time.monotonic()
+            self.states.update(states)
+
+        stop, drivers, halted = (
+            it._replace(name=fleet + it.name) for it in (wire.STOP, wire.DRIVERS, wire.HALTED)
+        )
+        self.listen(drivers, on_drivers)
+        self.listen(halted, lambda robots: self.halted.update(map(named, robots)))
+        return self.outlet(stop)
 
     @property
     def silent(self) -> list[str]:
@@ -53,22 +65,39 @@ class Switch(Shell):
             print(f"coverage-ros: not {what.lower()}: {name}: {cause}", file=sys.stderr)
         if not self.states:
             print(
-                "coverage-ros: no driver answers; check that the fleet runs, in this ROS_DOMAIN_ID",
+                "coverage-ros: no driver answers; check that the fleet runs, in this ROS_DOMAIN_ID and namespace",
                 file=sys.stderr,
             )
         self.finished, self.exit_status = True, int(bool(failed) or not self.states)
 
 
 class Stopper(Switch):
-    """Repeats the stop from the first moment, so that each driver gets it as soon as DDS has found it."""
+    """Repeats the stop from the first moment, so that each driver gets it as soon as DDS has found it.
 
-    def __init__(self, expected: Collection[str], timeout: float) -> None:
+    If no robots are expected, it stops every fleet that it finds under its namespace.
+    """
+
+    def __init__(self, expected: Collection[str], timeout: float, may_be_alone: bool = False) -> None:
         super().__init__("stopper", expected, timeout)
+        self._may_be_alone = may_be_alone  # to hear nobody is then not worth a word
+        self._fleets = {"": self.send}
+
+    def _find_fleets(self) -> None:
+        for topic, _ in self.get_topic_names_and_types():
+            if topic.startswith(f"{self.fleet_namespace}/") and topic.endswith(wire.HALTED.name):
+                fleet = topic.removesuffix(wire.HALTED.name).removeprefix(self.fleet_namespace)
+                if fleet not in self._fleets:
+                    self._fleets[fleet] = self.connect(fleet)
 
     def act(self, now: float) -> None:
-        self.send(True)
+        if not self.expected:
+            self._find_fleets()
+        for send in self._fleets.values():
+            send(True)
         unconfirmed = self.states.keys() - self.halted
-        if (self.all_heard(now) and not unconfirmed) or now > self.deadline:
+        if self._may_be_alone and not self.states and now > self.deadline:
+            self.finished = True
+        elif (self.all_heard(now) and not unconfirmed) or now > self.deadline:
             self.conclude("Stopped", self.halted, dict.fromkeys(unconfirmed, "its driver has not confirmed"))
 
 

@@ -1,4 +1,4 @@
-"""Have Fast DDS read `config/fastdds.xml`, unless the user has a profile. Other middlewares take no notice."""
+"""Have Fast DDS read `config/fastdds.xml`, unless the user or a simulation has chosen a profile."""
 
 from __future__ import annotations
 
@@ -13,8 +13,6 @@ NAMES = ("FASTRTPS", "FASTDDS")  # before Fast DDS 3, and since
 
 
 def choose_profile() -> None:
-    if os.environ.get("COVERAGE_ROS_SHARED_MEMORY"):
-        return
     for name in NAMES:
         if os.environ.get(f"{name}_DEFAULT_PROFILES_FILE") or Path(f"DEFAULT_{name}_PROFILES.xml").exists():
             return

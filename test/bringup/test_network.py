@@ -1,16 +1,13 @@
 """Five vehicles and a station, each on a host of its own, with real packet loss between them."""
 
-import os
-import shutil
-import subprocess
 import sys
 import time
 
 import pytest
 
 from support.fleet import COMMAND, wait_for, write_scenario
+from support.hosts import lan
 from support.judge import ramp, ratio
-from support.needs import need
 from support.stand_ins import StandIn, least_distance
 
 pytestmark = [pytest.mark.ros, pytest.mark.slow]
@@ -28,55 +25,14 @@ rclpy.spin(node)
 """
 
 
-class Host:
-    """A network namespace with no way out, and its own /dev/shm, so that DDS cannot go round the network."""
-
-    def __init__(self, start):
-        self._start = start
-        script = "mount -t tmpfs shm /dev/shm && ip link set lo up && echo ready && exec sleep infinity"
-        holder = start("unshare", "--net", "--mount", "sh", "-c", script)
-        holder.wait_for_output("ready")
-        self.pid = holder.process.pid
-        self._enter = ("nsenter", f"--target={self.pid}", "--net", "--mount", f"--wd={os.getcwd()}")
-
-    def shell(self, script):
-        done = subprocess.run([*self._enter, "sh", "-ec", script], capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
-
-    def start(self, *command):
-        return self._start(*self._enter, *command, ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET")
-
-    def plug_in(self, number):
-        """Every packet that comes in from another host has a 30% chance of being dropped."""
-        self.shell(f"""
-            ip address add 10.77.0.{number}/24 dev lan; ip link set lan up; ip route add 224.0.0.0/4 dev lan
-            nft add table ip bad
-            nft 'add chain ip bad cut {{ type filter hook input priority 0; }}'
-            nft 'add chain ip bad loss {{ type filter hook input priority 1; }}'
-            nft 'add rule ip bad loss iifname lan ip saddr != 10.77.0.{number} numgen random mod 100 < 30 counter drop'
-        """)
-
-    def dropped(self, chain):
-        return int(self.shell(f"nft list chain ip bad {chain}").split("packets ")[1].split()[0])
-
-
 @pytest.fixture
 def hosts(start):
-    """The station, which holds the switch, and five more."""
-    tools = all(map(shutil.which, ("ip", "nft", "nsenter", "unshare")))
-    allowed = (
-        tools and subprocess.run(["unshare", "--net", "--mount", "true"], capture_output=True).returncode == 0
-    )
-    need("netns", allowed, "needs root, iproute2 and nftables")
-    hub, *others = hosts = [Host(start) for _ in range(6)]
-    hub.shell("ip link add lan type bridge mcast_snooping 0")
-    for i, host in enumerate(others):
-        hub.shell(
-            f"ip link add port{i} type veth peer name lan netns {host.pid}; ip link set port{i} master lan up"
-        )
-    for number, host in enumerate(hosts, 1):
-        host.plug_in(number)
+    """The station and five more. Every packet that comes in from another host has a 30% chance of being dropped."""
+    hosts = lan(start, 6)
+    for host in hosts:
+        host.chain("cut", "input priority 0")
+        loss = f"iifname lan ip saddr != {host.address} numgen random mod 100 < 30 counter drop"
+        host.chain("loss", "input priority 1", loss)
     return hosts
 
 
@@ -106,20 +62,20 @@ def test_the_fleet_settles_under_packet_loss_and_again_after_a_partition(law, ho
         wait_for(for_two_seconds, lambda: f"coverage: {[it.point[0] for it in vehicles]}", 180)
 
     settles(ramp(0, 5, 1, 1)[0])
-    assert all(host.dropped("loss") > 100 for host in hosts)
+    assert all(host.counted("loss") > 100 for host in hosts)
 
     # The first two robots are cut off from the rest, and miss a new ρ.
     island, mainland = "10.77.0.2, 10.77.0.3", "10.77.0.1, 10.77.0.4, 10.77.0.5, 10.77.0.6"
     for host in hosts:
         beyond = mainland if host in others[:2] else island
-        host.shell(f"nft 'add rule ip bad cut ip saddr {{ {beyond} }} counter drop'")
+        host.shell(f"nft 'add rule ip test cut ip saddr {{ {beyond} }} counter drop'")
     rho, numbers = ramp(0, 5, 4, 1)
     hub.start(sys.executable, "-c", SET_FIELD, *numbers)
     time.sleep(PARTITION)  # the length of the fault, not a wait for anything
     assert ratio([it.point[0] for it in vehicles], 0, 5, rho) > 1.1
     for host in hosts:
-        assert host.dropped("cut") > 0
-        host.shell("nft flush chain ip bad cut")
+        assert host.counted("cut") > 0
+        host.shell("nft flush chain ip test cut")
 
     settles(rho)
     assert least_distance(vehicles) >= 0.3

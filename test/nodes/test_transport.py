@@ -25,13 +25,27 @@ def transports(run):
     return set(re.findall(r"dds\.(udp|shm)\.\d+", run.output))
 
 
-def test_nodes_listen_on_udp_alone(start):
+@pytest.fixture
+def as_on_a_vehicle(monkeypatch):
+    """No profile is chosen yet. Discovery is off, so the node talks to nobody."""
+    for name in ("FASTRTPS", "FASTDDS"):
+        monkeypatch.delenv(f"{name}_DEFAULT_PROFILES_FILE", raising=False)
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "OFF")
+
+
+def test_a_simulations_nodes_listen_on_udp_alone(start):
     run = start(sys.executable, "-c", LIST_THREADS)
     assert transports(run) == {"udp"}
     assert not re.search("warn|error", run.output, re.IGNORECASE)
 
 
-def test_a_users_own_profile_is_left_in_place(start, tmp_path):
+def test_a_vehicles_nodes_listen_on_udp_alone(start, as_on_a_vehicle):
+    run = start(sys.executable, "-c", LIST_THREADS)
+    assert transports(run) == {"udp"}
+    assert not re.search("warn|error", run.output, re.IGNORECASE)
+
+
+def test_a_users_own_profile_is_left_in_place(start, as_on_a_vehicle, tmp_path):
     profile = tmp_path / "own.xml"
     profile.write_text('<profiles><participant profile_name="own"><rtps/></participant></profiles>')
     run = start(sys.executable, "-c", LIST_THREADS, FASTRTPS_DEFAULT_PROFILES_FILE=str(profile))
