@@ -30,6 +30,11 @@ class Vehicle:
     left_topic: str  # its range sensor that faces the line's start (on wheels, the rear one), or its laser
     right_topic: str
     origin: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 0.0)  # x, y, z, yaw of its odometry's zero
+    heading_topic: str | None = None  # an Imu beside a NavSatFix; without one, the course gives the heading
+    local_topic: str | None = None  # its pose in the frame of its setpoints, where that is another frame
+    pose_frame: str | None = None  # the frame that its poses must be in
+    base_frame: str | None = None  # its own frame in TF; None stands for base_link
+    heading: float | None = None  # at the start, where the course gives it; None stands for along the line
 
     @staticmethod
     def named(name: str) -> Vehicle:
@@ -61,6 +66,9 @@ class Robots:
     response_time: float = 0.15  # seconds that the vehicle takes to follow a change of speed
     max_drift: float | None = None  # of current, wind or slip; None stands for a quarter of max_speed
     when_stopped: Literal["stream", "silent"] = "stream"  # whether a stopped driver goes on sending
+    max_pose_error: float | None = None  # σ beyond which a fix is too poor; None stands for max_stray
+    water_density: float = 1000.0  # kg/m³
+    surface_pressure: float = 101325.0  # pascals
 
     @property
     def count(self) -> int:
