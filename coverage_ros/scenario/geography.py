@@ -1,16 +1,20 @@
-"""Routes on the Earth: from WGS 84 latitude and longitude to local metres east and north, and back."""
+"""Routes on the Earth: from WGS 84 latitude and longitude to metres in the world frame, and back."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.density import Array
 
-_EQUATOR = 6_378_137.0  # radius, metres
-_ECCENTRICITY_SQUARED = 6.69437999014e-3
+if TYPE_CHECKING:
+    from pyproj import Geod, Proj
+
+_NEARBY = 10_000.0  # metres from the first waypoint, within which its map is true to a part in a million
 
 
 class Place(NamedTuple):
@@ -19,20 +23,48 @@ class Place(NamedTuple):
     elevation: float | None
 
 
+@cache
+def earth() -> Geod:
+    from pyproj import Geod  # slow to import
+
+    return Geod(ellps="WGS84")
+
+
+def ground_distances(one: ArrayLike, other: ArrayLike) -> Array:
+    """Metres between rows of latitude and longitude, each along its geodesic."""
+    a, b = np.broadcast_arrays(np.atleast_2d(one), np.atleast_2d(other))
+    return _inverse(a[:, 0], a[:, 1], b[:, 0], b[:, 1])[1]
+
+
+def _inverse(north: Array, east: Array, to_north: Array, to_east: Array) -> tuple[Array, Array]:
+    """The azimuth in degrees at which each geodesic sets out, and its length."""
+    azimuths, _, lengths = earth().inv(*(it.tolist() for it in (east, north, to_east, to_north)))
+    return np.array(azimuths, dtype=float), np.array(lengths, dtype=float)
+
+
 class Track:
-    """Waypoints in degrees, laid flat on the plane that touches the ellipsoid at the first of them."""
+    """Waypoints in degrees, laid flat with x east and y north of the first, and each leg at its true length.
+
+    The legs point as they do on an azimuthal equidistant map about the first waypoint. No flat map keeps all
+    lengths, so far from there the route drifts from that map, and positions are taken from the nearest leg.
+    """
 
     def __init__(
         self, latitudes: ArrayLike, longitudes: ArrayLike, elevations: ArrayLike | None = None
     ) -> None:
         """An elevation may be NaN, for unknown. It is then taken from the waypoints around it."""
-        points = _east_north(np.radians(latitudes), np.radians(longitudes))
-        steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+        north, east = np.asarray(latitudes, dtype=float), np.asarray(longitudes, dtype=float)
+        azimuths, steps = _inverse(north[:-1], east[:-1], north[1:], east[1:])
         moved = np.concatenate(([True], steps > 1e-6))
-        self.points: Array = points[moved]
-        self.latitudes: Array = np.asarray(latitudes, dtype=float)[moved]
-        self.longitudes: Array = np.asarray(longitudes, dtype=float)[moved]
-        self.distances: Array = np.concatenate(([0.0], np.cumsum(steps)))[moved]
+        self.latitudes: Array = north[moved]
+        self.longitudes: Array = east[moved]
+        self._azimuths, steps = azimuths[moved[1:]], steps[moved[1:]]
+        self.distances: Array = np.concatenate(([0.0], np.cumsum(steps)))
+        x, y = self._map(self.longitudes.tolist(), self.latitudes.tolist())
+        legs = np.diff(np.array(x) + 1j * np.array(y))
+        self._flat = np.concatenate(([0], np.cumsum(steps * np.exp(1j * np.angle(legs)))))  # x + iy
+        self._nearby = bool(np.abs(self._flat).max() < _NEARBY)
+        self.points: Array = np.column_stack((self._flat.real, self._flat.imag, np.zeros(len(self._flat))))
         self.elevations: Array | None = None
         if elevations is not None:
             heights = np.asarray(elevations, dtype=float)[moved]
@@ -41,30 +73,89 @@ class Track:
 
     def places(self, distances: ArrayLike) -> list[Place]:
         """Where on the Earth the route is, so many metres from its first point."""
-        at = np.atleast_1d(np.asarray(distances, dtype=float))
-        latitudes = np.interp(at, self.distances, self.latitudes)
-        longitudes = np.interp(at, self.distances, np.unwrap(self.longitudes, period=360))
-        longitudes -= 360 * np.round(longitudes / 360)
+        at = np.atleast_1d(np.asarray(distances, dtype=float)).clip(0, self.distances[-1])
+        legs = np.searchsorted(self.distances, at, side="right") - 1
+        starts = self.longitudes[legs], self.latitudes[legs], np.append(self._azimuths, 0)[legs]
+        longitudes, latitudes, _ = earth().fwd(*(it.tolist() for it in (*starts, at - self.distances[legs])))
         heights = [None] * len(at)
         if self.elevations is not None:
             heights = np.interp(at, self.distances, self.elevations).tolist()
-        return list(map(Place, latitudes.tolist(), longitudes.tolist(), heights))
+        return list(map(Place, latitudes, longitudes, heights))
+
+    def to_world(
+        self, latitude: float, longitude: float, altitude: float = 0.0
+    ) -> tuple[float, float, float]:
+        """One fix in the frame of `points`. Routes are laid level, so z is the altitude as given."""
+        x, y = self._map(longitude, latitude) if self._nearby else (math.nan, math.nan)
+        if not self._nearby and math.isfinite(latitude + longitude):
+            leg = self._leg_nearest_on_earth(latitude, longitude)
+            azimuth, _, distance = earth().inv(self.longitudes[leg], self.latitudes[leg], longitude, latitude)
+            point = self._flat[leg] + distance * np.exp(1j * (self._turn(leg) + math.radians(90 - azimuth)))
+            x, y = point.real, point.imag
+        return float(x), float(y), altitude
+
+    def to_earth(self, x: float, y: float, z: float = 0.0) -> tuple[float, float, float]:
+        """The latitude, longitude and altitude that `to_world` puts there."""
+        if self._nearby:
+            longitude, latitude = self._map(x, y, inverse=True)
+        else:
+            leg = self._leg_nearest(complex(x, y))
+            offset = complex(x, y) - self._flat[leg]
+            azimuth = 90 - math.degrees(np.angle(offset) - self._turn(leg))
+            longitude, latitude, _ = earth().fwd(
+                self.longitudes[leg], self.latitudes[leg], azimuth, abs(offset)
+            )
+        return float(latitude), float(longitude), z
+
+    def north_at(self, x: float, y: float) -> float:
+        """The angle to add to a yaw that counts from true east at that point, to have it count from +x."""
+        latitude, longitude, _ = self.to_earth(x, y)
+        east, north, _ = earth().fwd(longitude, latitude, 0.0, 1.0)
+        (from_x, from_y, _), (to_x, to_y, _) = self.to_world(latitude, longitude), self.to_world(north, east)
+        return math.atan2(from_x - to_x, to_y - from_y)
+
+    @cached_property
+    def _map(self) -> Proj:
+        from pyproj import Proj
+
+        latitude, longitude = float(self.latitudes[0]), float(self.longitudes[0])
+        return Proj(f"+proj=aeqd +ellps=WGS84 +lat_0={latitude!r} +lon_0={longitude!r}")
+
+    def _turn(self, leg: int) -> float:
+        """By how much the world frame is turned from east and north at the start of a leg."""
+        return float(np.angle(self._flat[leg + 1] - self._flat[leg])) - math.radians(90 - self._azimuths[leg])
+
+    def _leg_nearest(self, point: complex) -> int:
+        legs, offsets = np.diff(self._flat), point - self._flat[:-1]
+        return int(np.argmin(np.abs(offsets - legs * (offsets / legs).real.clip(0, 1))))
+
+    def _leg_nearest_on_earth(self, latitude: float, longitude: float) -> int:
+        """Of the few legs that a sphere shows to be least out of the way, the one that truly passes nearest."""
+        chords = np.linalg.norm(self._on_sphere - _on_sphere(latitude, longitude), axis=1)
+        arcs = 2 * np.arcsin(np.minimum(chords / 2, 1))
+        legs = np.argsort(arcs[:-1] + arcs[1:] - self._arcs)[:8]
+        here = np.full(len(legs), latitude), np.full(len(legs), longitude)
+        azimuths, distances = _inverse(self.latitudes[legs], self.longitudes[legs], *here)
+        offsets = distances * np.exp(1j * np.radians(azimuths - self._azimuths[legs]))
+        lengths = self.distances[legs + 1] - self.distances[legs]
+        return int(legs[np.argmin(np.abs(offsets - offsets.real.clip(0, lengths)))])
+
+    @cached_property
+    def _on_sphere(self) -> Array:
+        return _on_sphere(self.latitudes, self.longitudes)
+
+    @cached_property
+    def _arcs(self) -> Array:
+        return 2 * np.arcsin(np.minimum(np.linalg.norm(np.diff(self._on_sphere, axis=0), axis=1) / 2, 1))
 
 
-def _east_north(latitude: Array, longitude: Array) -> Array:
-    radius = _EQUATOR / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
-    # Earth-centred coordinates, turned so that the first point lies on the zero meridian.
-    outward = radius * np.cos(latitude) * np.cos(longitude - longitude[0])
-    east = radius * np.cos(latitude) * np.sin(longitude - longitude[0])
-    polar = radius * (1 - _ECCENTRICITY_SQUARED) * np.sin(latitude)
-    north = (polar - polar[0]) * np.cos(latitude[0]) - (outward - outward[0]) * np.sin(latitude[0])
-    return np.column_stack((east, north, np.zeros_like(east)))
+def _on_sphere(latitudes: ArrayLike, longitudes: ArrayLike) -> Array:
+    north, east = np.radians(latitudes), np.radians(longitudes)
+    return np.stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)), axis=-1)
 
 
 def furthest(latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[int, float]:
-    """Which waypoint is furthest from the first, and roughly how many metres over the ground."""
-    north, east = np.radians(latitudes), np.radians(longitudes)
-    with np.errstate(invalid="ignore"):
-        across = np.cos(north) * np.cos(north[0]) * np.sin((east - east[0]) / 2) ** 2
-        haversines = np.clip(np.sin((north - north[0]) / 2) ** 2 + across, 0, 1)
-    return int(np.argmax(haversines)), float(2 * _EQUATOR * np.arcsin(np.sqrt(haversines.max())))
+    """Which waypoint is furthest from the first, and how many metres over the ground."""
+    waypoints = np.column_stack((np.asarray(latitudes), np.asarray(longitudes)))
+    distances = ground_distances(waypoints[0], waypoints)
+    return int(np.argmax(distances)), float(distances.max())
