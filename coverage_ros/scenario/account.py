@@ -18,6 +18,7 @@ class Account:
     path: Path
     notes: list[str] = field(default_factory=list)  # routine; `plan` prints them
     warnings: list[str] = field(default_factory=list)  # every command prints them
+    noun: str = "line"  # what the numbers of places count
 
     def note(self, message: str) -> None:
         self.notes.append(message)
@@ -28,8 +29,11 @@ class Account:
     def error(self, message: str, lines: ArrayLike = ()) -> InputError:
         return InputError(self._placed(message, lines))
 
+    def ranges(self, lines: ArrayLike) -> str:
+        return line_ranges(lines).replace("line", self.noun)
+
     def _placed(self, message: str, lines: ArrayLike) -> str:
-        place = f"{self.path}, {line_ranges(lines)}" if np.size(lines) else self.path
+        place = f"{self.path}, {self.ranges(lines)}" if np.size(lines) else self.path
         return f"{place}: {message}"
 
 

@@ -21,7 +21,10 @@ KEYS = {
     "gaussian": ("floor", "peaks"),
     "piecewise": ("breaks", "values"),
     "polynomial": ("coefficients",),
-    "table": ("file", "position", "value", "transform", "floor", "smooth", "missing", "cast", "clean"),
+    "table": (
+        *("file", "position", "value", "transform", "floor"),
+        *("smooth", "missing", "cast", "clean", "sheet", "speedup"),
+    ),
 }
 
 
@@ -72,7 +75,7 @@ class Field:
             return Gaussian(peaks, line.end, floor=floor, start=line.start)
 
     def _table(self, profile: Profile, line: Line) -> Density:
-        account = Account(profile.path, warnings=self.warnings)
+        account = Account(profile.path, warnings=self.warnings, noun=profile.noun)
         with self._section.entry.citing():
             density = profile.density(line, account)
         if "transform" not in self._section and profile.downward and profile.value.meaning == "temperature":

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
+from datetime import date
 from pathlib import Path
 
-from .entry import Section
+from .entry import Entry, Section
 from .profile import TRANSFORMS, Profile, Recipe, read_profile
 from .tables.sheet import MOST_LINES
 from .text import find_file
@@ -26,11 +28,26 @@ def read_table_field(section: Section, folder: Path) -> Profile:
         floor=section.get("floor", 0.1 if transform == "gradient" else 0).number(least=0),
         smooth=None if smooth.value == "auto" else smooth.number(least=0),
         missing=tuple(flag.number(-math.inf, math.inf) for flag in flags),
-        cast=section["cast"].whole(1, MOST_LINES) if "cast" in section else None,
+        cast=_cast(section["cast"]) if "cast" in section else None,
         clean=section.get("clean", True).flag(),
+        sheet=section["sheet"].text("a worksheet's name or number") if "sheet" in section else None,
+        speedup=section["speedup"].positive() if "speedup" in section else None,
     )
     if recipe.cast and not recipe.clean:
         raise section["cast"].error("choosing a cast is part of cleaning; remove `cast` or `clean`")
+    if recipe.cast and recipe.speedup:
+        raise section["cast"].error("one cast does not move; remove `cast` or `speedup`")
     name = section["file"].text("the path of a file")
     with section["file"].citing():
         return read_profile(find_file(name, folder), recipe)
+
+
+def _cast(entry: Entry) -> int | str:
+    """Its number, or its station or date as the file writes it."""
+    if isinstance(entry.value, date):
+        return str(entry.value)
+    if isinstance(entry.value, str) and not re.fullmatch(
+        r"[-+]?(0|[1-9]\d{0,6})(\.\d*)?|", entry.value.strip()
+    ):
+        return entry.value.strip()
+    return entry.whole(1, MOST_LINES)

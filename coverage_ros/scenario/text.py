@@ -9,8 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..core.errors import InputError
-
-MEGABYTE = 2**20
+from .packing import MEGABYTE, refuse_foreign, unpacked
 
 _MARKS = (  # UTF-32 comes first, because one of its marks begins like UTF-16's
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -19,14 +18,6 @@ _MARKS = (  # UTF-32 comes first, because one of its marks begins like UTF-16's
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
-_SIGNATURES = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "a gzip archive",
-    b"CDF\x01": "a netCDF file",
-    b"CDF\x02": "a netCDF file",
-    b"\x89HDF": "a netCDF or HDF file",
-}
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -79,10 +70,16 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
 
 def read_text(path: Path, megabytes: int) -> tuple[str, str]:
     """The text, with every line end made a newline, and the name of its encoding."""
-    data = read_bytes(path, megabytes)
-    for signature, kind in _SIGNATURES.items():
-        if data.startswith(signature):
-            raise InputError(f"{path}: this is {kind}, not text; save or export it as text, such as CSV")
+    return decoded(read_unpacked(path, megabytes), path)
+
+
+def read_unpacked(path: Path, megabytes: int) -> bytes:
+    """The file, or the one that is packed in it. The limit holds for both."""
+    return unpacked(read_bytes(path, megabytes), path, megabytes)
+
+
+def decoded(data: bytes, path: Path) -> tuple[str, str]:
+    refuse_foreign(data, path)
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "UTF-8")

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.density import Array
-from ..account import Account, counted, line_ranges
+from ..account import Account, counted
 from .cells import Mask
 
 _TURN = 0.25  # a reversal by this share of the range ends a descent; a smaller one is a loop
@@ -46,6 +47,7 @@ def variation(values: Array) -> float:
 
 def descent(samples: Samples, cast: int | None, downward: bool, account: Account) -> Samples:
     """The rows that make up the profile, in ascending order of position. Positions may still repeat."""
+    samples = samples[_sound_ends(samples, downward, account)]
     steps = np.diff(samples.x)
     if cast in (None, 1) and ((steps > 0).all() or (steps < 0).all()):
         return samples if steps[0] > 0 else samples[::-1]
@@ -60,7 +62,7 @@ def descent(samples: Samples, cast: int | None, downward: bool, account: Account
 
     def drop(rows: Samples, what: str) -> None:
         if len(rows) and routine:
-            account.note(f"dropped {counted(len(rows), 'row')} {what} ({line_ranges(rows.lines)})")
+            account.note(f"dropped {counted(len(rows), 'row')} {what} ({account.ranges(rows.lines)})")
         elif len(rows):
             account.warn(f"dropped {counted(len(rows), 'row')} {what}", rows.lines)
 
@@ -86,6 +88,47 @@ def descent(samples: Samples, cast: int | None, downward: bool, account: Account
     looping = samples.x < np.maximum.accumulate(samples.x)
     drop(samples[looping], "where the position turns back")
     return samples[~looping]
+
+
+def passes(samples: Samples, downward: bool) -> list[Samples]:
+    """The rows of each cast that `descent` can choose from."""
+    samples = samples[_sound_ends(samples, downward, Account(Path()))]
+    steps = np.diff(samples.x)
+    if (steps >= 0).all() or (steps <= 0).all() or _unsorted(samples):
+        return [samples]
+    samples = _without_jumps(samples, Account(Path()))
+    if not np.ptp(samples.x):
+        return [samples]
+    return [samples[min(leg[:2]) : max(leg[:2]) + 1] for leg in _casts(samples.x)]
+
+
+def restarts(samples: Samples) -> list[int]:
+    """The rows at which the position has leapt back to where a cast begins, and sets out again."""
+    x = samples.x * (1 if (np.diff(samples.x) > 0).sum() >= (np.diff(samples.x) < 0).sum() else -1)
+    steps, found, begin = np.diff(x), [], 0
+    least = max(0.004 * np.ptp(x), 3 * float(np.median(np.abs(steps))) if len(x) > _TYPED else 0.0)
+    for i in (np.flatnonzero(steps < -least) + 1).tolist():
+        before, after = x[max(begin, i - 2000) : i], np.diff(x[i : i + 7])
+        if len(before) < 3 or len(after) < 2 or x[i - 1] - x[i] < 0.6 * (x[i - 1] - before.min()):
+            continue
+        moves = np.diff(before)
+        steady = before[-1] - before[0] > 0.8 * np.abs(moves).sum() or len(before) > _TYPED
+        leapt = -steps[i - 1] > 1.5 * np.abs(moves[-3:]).max() and np.count_nonzero(moves) >= 2
+        # After a mistyped position, the next is straight back where it should be.
+        resumes = after[0] > max(-0.9 * steps[i - 1], 3 * np.median(np.abs(after[1:])))
+        if (
+            steady
+            and leapt
+            and not resumes
+            and after.min() > 0.3 * steps[i - 1]
+            and x[i:][:20_000].max() > x[i] - 0.05 * steps[i - 1]
+        ):
+            found.append(begin := i)
+    if found and len(samples) <= _TYPED and _unsorted(samples):  # rows added below a table, to fill it in
+        ordered = samples.values[np.argsort(samples.x)]
+        if variation(ordered) <= 1.02 * max(map(variation, np.split(samples.values, found))):
+            return []
+    return found
 
 
 def merged(samples: Samples, account: Account) -> Samples:
@@ -116,12 +159,41 @@ def _unsorted(samples: Samples) -> bool:
     return bool(np.diff(ordered.x).all()) and variation(ordered.values) <= 1.25 * variation(samples.values)
 
 
+def _sound_ends(samples: Samples, downward: bool, account: Account) -> slice:
+    """Without the first or last few scans, where a logger that starts or stops has written a wild position."""
+
+    def wild(x: Array) -> int:
+        for count in range(min(5, len(x) // 6), 0, -1):
+            rest = x[count:]
+            low, high = rest.min(), rest.max()
+            beyond = np.maximum(x[:count] - high, low - x[:count])
+            # A real row beyond the others lies next to their end, and a wild one anywhere.
+            leap = abs(x[count - 1] - rest[0])
+            across = leap > beyond[-1] + 0.75 * (high - low) and beyond[-1] > 0.1 * (high - low)
+            far = downward and len(x) >= 15 and beyond[-1] > 10 * (high - low)
+            lone = count < 3 or not (np.diff(x[:count]) > 0).all()  # or else they are a short cast
+            if high > low and lone and (across or far) and leap > 4 * np.abs(np.diff(rest[:6])).max():
+                return count
+        return 0
+
+    first = wild(samples.x)
+    last = len(samples) - wild(samples.x[first:][::-1])
+    for rows in (samples[:first], samples[last:]):
+        if len(rows):
+            account.warn(f"dropped, as the position {rows.x[0]:g} is far from all the others", rows.lines)
+    return slice(first, last)
+
+
 def _without_jumps(samples: Samples, account: Account) -> Samples:
-    """Without single rows whose position lies far from both of its neighbours."""
-    steps = np.diff(samples.x)
-    leap = np.minimum(np.abs(steps[:-1]), np.abs(steps[1:]))
-    usual = np.maximum(np.abs(steps[:-1] + steps[1:]), np.median(np.abs(steps)))
-    jumps = np.pad((leap > 4 * usual) & (leap > 0.1 * np.ptp(samples.x)) & (usual > 0), 1)
+    """Without runs of up to three rows whose position lies far from those on both sides."""
+    x, steps = samples.x, np.diff(samples.x)
+    jumps, typical = np.zeros(len(x), dtype=bool), np.median(np.abs(steps))
+    for run in range(1, 4 if len(x) >= 20 else 2):
+        leap = np.minimum(np.abs(steps[:-run]), np.abs(steps[run:]))
+        usual = np.maximum(np.abs(x[run + 1 :] - x[: -run - 1]), typical)
+        for i in np.flatnonzero((leap > 4 * usual) & (leap > 0.1 * np.ptp(x)) & (usual > 0)):
+            if not (jumps[i] or jumps[i + run + 1]):
+                jumps[i + 1 : i + run + 1] = True
     if jumps.any():
         account.warn(
             f"dropped, as the position leaps to {samples.x[jumps][0]:g} and back", samples.lines[jumps]

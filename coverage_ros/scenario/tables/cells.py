@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...core.density import Array
 
 Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 
 _NUMBER = re.compile(r"[-+−]?(\d+([.,'’\xa0\u202f]\d{3})*([.,]\d+|\.)?|[.,]\d+)([eEdD][-+−]?\d+)?")
 _BLANK = re.compile(
@@ -111,3 +112,11 @@ def flagged(values: Array) -> Mask:
     low, high = real.min(), real.max()
     lowest = 0 if low >= 0 else low - (high - low)
     return certain | (suspects & ((values < lowest) | (values > high + (high - low))))
+
+
+def numbered(*columns: Texts) -> tuple[NDArray[np.intp], list[tuple[str, ...]]]:
+    """A number for each row, the same wherever its cells are, and the cells that each number stands for."""
+    known: dict[object, int] = {}
+    rows = columns[0].tolist() if len(columns) == 1 else zip(*(it.tolist() for it in columns), strict=True)
+    codes = np.array([known.setdefault(row, len(known)) for row in rows], dtype=np.intp)
+    return codes, [it if isinstance(it, tuple) else (str(it),) for it in known]

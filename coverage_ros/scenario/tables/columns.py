@@ -3,40 +3,42 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ..account import Account
 from ..text import quoted, suggestion
+from .units import METRES_IN, PRESSURES, folded, unit_in
 
-METRES_IN = {
-    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
-    **dict.fromkeys(("inch", "inches"), 0.0254),
-    **dict.fromkeys(("fathom", "fathoms"), 1.8288),
-    **dict.fromkeys(("mm", "millimeters", "millimetres"), 0.001),
-    **dict.fromkeys(("cm", "centimeters", "centimetres"), 0.01),
-    **dict.fromkeys(("km", "kilometer", "kilometers", "kilometre", "kilometres"), 1000.0),
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    **dict.fromkeys(("db", "dbar", "dbars", "decibar", "decibars"), 1.0),  # a metre of water, within 2%
-}
-OTHER_PRESSURES = ("bar", "mbar", "psi", "pa", "hpa", "kpa", "mpa", "atm")
+OTHER_PRESSURES = tuple(PRESSURES)
 UNITS = {
     *METRES_IN,
-    *OTHER_PRESSURES,
     *("c", "f", "k", "degc", "degf", "celsius", "deg", "degree", "degrees", "psu", "ppt", "ntu"),
 }
 
+# Names that hold their unit with nothing between: Sea-Bird's, and those like DepthFt.
+_SEABIRD_UNITS = {r"dep[sf]m": "m", r"dep[sf]f": "ft", r"pr(d|s|50)?m": "db", r"pr(d|s|50)?e": "psi"}
+_JOINED = re.compile(
+    r"(.*?(?:depth|dep|pressure|press|pres|distance|dist|height|altitude|alt|elevation|elev|level))"
+    rf"(?:in)?({'|'.join(METRES_IN)})|(.*temp(?:erature)?)(c|f|degc|degf)"
+)
 _MEANINGS = {
-    "depth": r"(water |sample )?(depth|dep|dpth|tiefe|profondeur|profundidad|z)( \w+)?|dep[sf]m",
-    "pressure": r"(sea |sea water )?(pressure|press|pres|druck|pression)( \w+)?|pr(dm|sm|m|de|e)",
+    "depth": r"(water |sample )?(depth|dep|dpth|tiefe|profondeur|profundidad|z)( \w+)?|dep[sf][mf]",
+    "pressure": r"(sea |sea water |abs |absolute |gauge )?(pressure|press|pres|druck|pression)( \w+)?"
+    r"|pr(d|s|50)?[me]|ctdprs",
     "distance": r"(distance|dist|position|pos|chainage|along|length|range|x|s|east|easting)( \w+)?",
-    "height": r"(height|altitude|alt|elevation|elev|ele|up)( \w+)?",
-    "temperature": r"(.* |w|water)?temp(erat\w+)?( .*)?|t|wtr|tv?[0-9]{1,3}[cf]",
-    "salinity": r"(.* )?(salinity|psal|sal\d*)( .*)?",
+    "height": r"(height|hght|altitude|alt|elevation|elev|ele|up)( \w+)?",
+    "temperature": r"(.* |w|water)?temp(erat\w+)?( .*)?|t|wtr|ctdtmp|tv?[0-9]{1,3}[cf]",
+    "salinity": r"(.* )?(salinity|psal|ctdsal|sal\d*)( .*)?",
     "density": r"(.* )?(density|sigma)( .*)?",
 }
+_TEMPORAL = re.compile(
+    r"(sample ?|sampling ?|start ?|local ?|utc ?|gmt ?|iso ?|elapsed ?|unix ?|activity ?start ?|obs |profile )?"
+    r"(date ?(and )?time|date|time ?stamp|time[shmjq]?|datum|zeit|uhrzeit|fecha|hora|heure|juld|epoch|doy"
+    r"|day of year|year|month|day|days|hour|hours|minute|minutes|second|seconds|yyyy mm dd\w*)"
+    r"( (?!zone|qc|flag)\w+){0,3}|t (s|sec|min|h|d)|elapsed"
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,10 @@ class Column:
 
     @property
     def unit(self) -> str:
-        return _split(self.heading)[1] or _unit(self.unit_below)
+        stated = _split(self.heading)[1] or unit_in(self.unit_below)
+        return stated or next(
+            (it for name, it in _SEABIRD_UNITS.items() if re.fullmatch(name, self.stem)), ""
+        )
 
     @property
     def meaning(self) -> str | None:
@@ -67,6 +72,11 @@ class Column:
             (it for stem in stems for it, names in _MEANINGS.items() if re.fullmatch(names, stem)), None
         )
 
+    @property
+    def temporal(self) -> bool:
+        """Whether it holds dates, times of day or a running time."""
+        return bool(_TEMPORAL.fullmatch(self.stem))
+
     def likeness(self, wanted: str) -> int:
         """0 if this is not the column of that name; more for a closer spelling."""
         stem, unit = _split(wanted)
@@ -75,7 +85,7 @@ class Column:
         )
         tests = (
             wanted == self.heading,
-            _folded(wanted) in (_folded(self.heading), _folded(self.description)),
+            folded(wanted) in (folded(self.heading), folded(self.description)),
             bool(stem)
             and units_agree
             and stem in (self.stem, _split(re.split("[,[]", self.description)[0])[0]),
@@ -83,30 +93,28 @@ class Column:
         return len(tests) - tests.index(True) if any(tests) else 0
 
 
-def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def _unit(text: str) -> str:
-    """`[salt water, ft]` and `(ft below surface)` both give ft."""
-    unit = _folded(text).split(",")[-1].strip("()[] °")
-    return re.sub(r" (below|above|from|bgs|bsl|asl|msl)\b.*", "", unit)
-
-
 def _split(heading: str) -> tuple[str, str]:
-    """`Depth (m)`, `depth [m]`, `depth_m` and `Depth/m` all give depth and m."""
-    text, unit = _folded(heading), ""
-    if bracket := re.search(r"[(\[]([^)\]]*)[)\]]", text):
-        text, unit = text[: bracket.start()] + text[bracket.end() :], _unit(bracket[1])
-    words = re.findall(r"[^\W_]+", text)
-    while len(words) > 1 and (words[-1] in UNITS or (unit and words[-1] == "in")):
+    """`Depth (m)`, `depth [m]`, `depth_m`, `Depth/m`, `DepthM` and `Depth in m` all give depth and m."""
+    bracket = r"[(\[{]([^)\]}]*)[)\]}]"
+    text = folded(heading)
+    stated = [unit for it in re.findall(bracket, text) if (unit := unit_in(it))]
+    unit = next((it for it in stated if it in UNITS), stated[0] if stated else "")
+    words = re.findall(r"[^\W_]+", re.sub(bracket, " ", text))
+    inner = [i for i, word in enumerate(words[1:-1], 1) if word in METRES_IN and word != "in"]
+    if inner and not unit and words[-1] not in METRES_IN:  # as in `Pressure psi a`, or `depth_ft_bgs`
+        words = words[: inner[0] + 1]
+    while len(words) > 1 and words[-1] in UNITS:
         last = words.pop()
-        unit = unit or last
+        unit = last if not unit or (last in METRES_IN and last != "in" and unit not in UNITS) else unit
+    if words and (joined := _JOINED.fullmatch(words[-1])):
+        words[-1], unit = joined[1] or joined[3], unit or joined[2] or joined[4]
     return " ".join(words), unit
 
 
 def looks_like_unit(cell: str) -> bool:
-    return _unit(cell) in UNITS or bool(re.fullmatch(r"[(\[].*[)\]]|\w{1,4}/\w{1,3}|%|deg.*", _folded(cell)))
+    known = unit_in(cell) in UNITS and (len(cell.split()) < 4 and not re.search(r"\d *m|_", cell))
+    others = r"[(\[].*[)\]]|\w{1,4}/\w{1,3}|%|deg.*|its-?90|ipts-?68|pss-?78|utc"
+    return known or bool(re.fullmatch(others, folded(cell)))
 
 
 def column_list(columns: Sequence[Column], most: int = 40) -> str:
@@ -127,7 +135,7 @@ def find_column(columns: Sequence[Column], wanted: str, role: str, account: Acco
         )
     if not found:
         headings = [it.heading for it in columns if it.heading]
-        longer = [it for it in headings if _folded(it).startswith(_folded(wanted))]
+        longer = [it for it in headings if folded(it).startswith(folded(wanted))]
         nearest = f" (did you mean {longer[0]!r}?)" if len(longer) == 1 else suggestion(wanted, headings)
         raise account.error(
             f"there is no {role} column {quoted(wanted)}{nearest}; "

@@ -6,13 +6,15 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from ..account import Account
 from ..text import quoted
 from .cells import is_number, is_word
 from .columns import METRES_IN, Column, looks_like_unit
+from .fixed import Spans, column_spans
+from .times import DATE
 
 MOST_COLUMNS = 2000
 LONGEST_PREAMBLE = 5000  # lines
@@ -31,6 +33,7 @@ class Layout:
     first: int  # index of the line at which the rows begin
     header: int | None = None  # and of the line that names the columns
     flag: float | None = None  # the missing value that the file declares
+    spans: Spans = ()  # where each column stands, if they are lined up
 
 
 def _all_cells(line: str, separator: str) -> list[str]:
@@ -63,13 +66,23 @@ def find_layout(lines: list[str], wanted: Sequence[str], account: Account) -> La
             "give each number a cell to itself, with no unit or word beside it"
         )
     width = Counter(map(len, rows)).most_common(1)[0][0]
+    spans: Spans = ()
+    if separator == " ":
+        # Where columns are lined up, a cell may be left blank, even in most rows.
+        for full in (max(map(len, rows)), width):
+            whole = [
+                it for it in sample if len(row := it.split()) == full and 2 * sum(map(is_number, row)) > full
+            ]
+            if len(whole) > 2 and (spans := column_spans(whole)):
+                width, rows = full, [it.split() for it in whole]
+                break
     if width > MOST_COLUMNS:
         raise account.error(
             f"{width:,} columns are over the limit of {MOST_COLUMNS:,}; put each sample in a row"
         )
     tally = Counter(i for row in rows for i, cell in enumerate(row[:width]) if is_number(cell))
     numeric = tuple(sorted(i for i, count in tally.items() if 2 * count >= max(tally.values())))
-    return _Head(lines, separator, width, numeric, account).layout(wanted)
+    return replace(_Head(lines, separator, width, numeric, account).layout(wanted), spans=spans)
 
 
 def _separator(sample: list[str]) -> tuple[str, list[list[str]]]:
@@ -100,8 +113,13 @@ class _Head:
     account: Account
 
     def layout(self, wanted: Sequence[str]) -> Layout:
-        first = self._first_row()
-        header, names, units = self._header(first, wanted)
+        first = self._first_row(self._below_statistics(wanted))
+        header: int | None
+        if self._heads_depths(first):
+            first += 1
+            header, names, units = first - 1, self._names(first - 1, first), list[str]()
+        else:
+            header, names, units = self._header(first, wanted)
         if header is not None:  # a row with a gap or a typo in it may come before the first sound one
             below = (i for i in range(header + 1, first) if any(map(is_number, self._cells(i))))
             first = next(below, first)
@@ -115,12 +133,30 @@ class _Head:
     def _cells(self, i: int) -> list[str]:
         return [] if COMMENT.match(self.lines[i]) else split(self.lines[i], self.separator)
 
+    def _heads_depths(self, i: int) -> bool:
+        """Whether line i is a header of bare numbers, as in `time, 0.5, 1, 2`, over rows that are dated."""
+        cells, below = self._cells(i), self._cells(min(i + 1, len(self.lines) - 1))
+        return bool(below and DATE.match(below[0])) and not re.search(r"\d", cells[0])
+
     def _words(self, cells: list[str]) -> int:
         """How many of the cells that should hold numbers hold words."""
         return sum(is_word(cells[i]) for i in self.numeric if i < len(cells))
 
-    def _first_row(self) -> int:
-        for i in range(min(len(self.lines), LONGEST_PREAMBLE)):
+    def _below_statistics(self, wanted: Sequence[str]) -> int:
+        """Where to look for the rows. Means or settings may stand above the header, in the table's own columns."""
+        first = self._first_row(0)
+        for i in range(max(first - 30, 0), min(first + 30, len(self.lines) - 2)):
+            names = self._names(i, first)
+            if len(names) >= self.width - 1 and not any(map(is_number, names)):
+                columns = [Column(0, name) for name in names]
+                if sum(bool(it.meaning) or any(map(it.likeness, wanted)) for it in columns) >= 2:
+                    # Rows of the table itself would have no label, and its full width.
+                    labelled = any(map(is_word, self._cells(first))) or len(self._cells(first)) != self.width
+                    return i if i > first and labelled and not COMMENT.match(self.lines[i]) else 0
+        return 0
+
+    def _first_row(self, start: int) -> int:
+        for i in range(start, min(len(self.lines), LONGEST_PREAMBLE)):
             cells = self._cells(i)
             if sum(map(is_number, cells)) < 2 or self._words(cells):
                 continue
@@ -138,6 +174,8 @@ class _Head:
             bare = line[mark.end() :]
             line = re.sub(r"(?i)^ *(columns|fields) *[:=]", "", bare)
         names = split(line, self.separator)
+        if len(dashed := re.split(r" +- +", line.strip())) == self.width > 1 and len(names) != self.width:
+            return dashed  # as older XBT software writes them
         if self.separator == " " and len(names) != self.width:
             # Names may hold spaces: they stand further apart, or their units are in brackets.
             ways = (
@@ -146,6 +184,10 @@ class _Head:
             )
             names = next((way for way in (*ways, split(line, ",")) if len(way) == self.width), names)
         row = self.lines[first]
+        if self.separator == " " and len(names) == self.width - 1:
+            cells = split(row, " ")
+            for k in (k for k, it in enumerate(cells[1:]) if DATE.match(cells[k]) and ":" in it):
+                return [*names[: k + 1], "time", *names[k + 1 :]]  # one name over a date and its time
         if len(_all_cells(line, self.separator)) == len(_all_cells(row, self.separator)):
             return names + [""] * (self.width - len(names))  # the last columns may have no names
         if len(names) == self.width - 1 and line.startswith('"') and re.match(r'"\d+"', row):

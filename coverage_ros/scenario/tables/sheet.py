@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 from ...core.density import Array
 from ..account import Account, counted, line_ranges
 from ..text import quoted, read_text
-from .cells import Mask, is_number, parse_columns
+from .cells import Mask, Texts, is_number, parse_columns
 from .columns import Column
+from .fixed import spread_cells
+from .headers import declared_layout, refuse_other_text
 from .layout import COMMENT, find_layout, split
 from .quotes import join_broken_rows
-from .seabird import seabird_layout
 
 MOST_MEGABYTES = 512
 MOST_LINES = 10_000_000
@@ -35,9 +36,12 @@ class Rows(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, account: Account, wanted: Sequence[str] = ()) -> None:
-        """`wanted` are names that the header is expected to hold."""
-        text, encoding = read_text(account.path, MOST_MEGABYTES)
+    def __init__(
+        self, account: Account, wanted: Sequence[str] = (), content: tuple[str, str] | None = None
+    ) -> None:
+        """`wanted` are names that the header is expected to hold. `content` is the text, and what it came from."""
+        text, encoding = content or read_text(account.path, MOST_MEGABYTES)
+        refuse_other_text(text, account)
         if text.count("\n") > MOST_LINES:
             raise account.error(f"the file is over the limit of {MOST_LINES:,} lines; thin it out")
         self._account, self._lines = account, text.split("\n")
@@ -49,15 +53,24 @@ class Sheet:
         self._quoted = '"' in text
         if self._quoted:
             join_broken_rows(self._lines)
-        self.layout = seabird_layout(self._lines, account) or find_layout(self._lines, wanted, account)
+        self.layout = declared_layout(self._lines, account) or find_layout(self._lines, wanted, account)
         self.columns = self.layout.columns
         header = "" if self.layout.header is None else f", header on line {self.layout.header + 1}"
-        account.note(f"{encoding}, {self.layout.form}{header}")
+        account.note(
+            encoding
+            + ("" if account.noun == "row" else f", {self.layout.form}")
+            + header.replace("line", account.noun)
+        )
 
     def read(self, columns: Sequence[Column]) -> Rows:
         """Two columns or more."""
+        return self.read_labelled(columns, ())[0]
+
+    def read_labelled(self, columns: Sequence[Column], labels: Sequence[Column]) -> tuple[Rows, list[Texts]]:
+        """Also the text that those rows have under `labels`."""
         account = self._account
-        cells, lines, misfits = self._cells([it.number - 1 for it in columns])
+        cells, lines, misfits = self._cells([it.number - 1 for it in (*columns, *labels)])
+        cells, beside = cells[: len(columns)], cells[len(columns) :]
         if not len(lines):
             raise (
                 self._misfit(misfits[0])
@@ -89,7 +102,22 @@ class Sheet:
         if any(it.comma for it in parsed):
             account.note("the decimal mark is a comma")
         keep = body & ~words & ~self._empty(lines, ~sound)
-        return Rows([it.values[keep] for it in parsed], lines[keep])
+        rows = Rows([it.values[keep] for it in parsed], lines[keep])
+        return rows, [np.array(it, dtype=object)[keep] for it in beside]
+
+    @property
+    def preamble(self) -> list[str]:
+        """The lines above the header."""
+        return self._lines[: self.layout.first if self.layout.header is None else self.layout.header]
+
+    def beside(self, value: Column) -> Sequence[Column]:
+        """The columns that have a cell for each of that one's."""
+        return self.columns
+
+    def glance(self, column: Column) -> list[str]:
+        """Some cells from the top of a column."""
+        top = range(self.layout.first + 1, min(self.layout.first + 20, len(self._lines)) + 1)
+        return [cell for line in top for cell in self._split(line)[column.number - 1 : column.number] if cell]
 
     def newest_first(self, lines: NDArray[np.int64]) -> bool:
         """Whether a column of scan numbers or times falls all through those rows."""
@@ -140,6 +168,14 @@ class Sheet:
         for line, cells in self._records():
             if len(cells) != width:
                 if not "".join(cells).strip():
+                    continue
+                if (
+                    spaced
+                    and len(cells) < width
+                    and (placed := spread_cells(self._lines[line - 1], self.layout.spans))
+                ):
+                    picked += pick(placed)
+                    lines.append(line)
                     continue
                 extra = "".join(cells[width:]).strip()
                 if (extra and not COMMENT.match(extra)) or len(cells) < (width if spaced else 2):

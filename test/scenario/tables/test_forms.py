@@ -103,7 +103,7 @@ def test_feet_become_metres_with_a_warning(table, header, clean):
         (CLEAN.replace("3,18", "3,1_8"), "line 4: '1_8' in temp is not a number"),
         ('depth,temp,note\n0,25,"a\n1,24,b"\n2,10,c\n3,9,d\n', "line 2: a quote is never closed"),
         (CLEAN + "temp,depth\n8,11\n7,12\n", "line 8: 'temp' in depth is not a number"),
-        ("depth (psi),temp\n" + rows(), "in psi; give a column in metres or decibars"),
+        ("depth (cubits),temp\n" + rows(), "in .cubits.*give a column in metres or decibars"),
         ("depth,temp\n", "no rows of numbers"),
         ("depth,temp\n1,20\n", "two positions or more"),
         ("", "the file is empty"),

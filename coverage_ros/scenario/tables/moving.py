@@ -1,0 +1,147 @@
+"""Whether a table is a field that moves, and which of its rows make up each time's profile."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.density import Array
+from ...core.errors import InputError
+from ..account import Account, counted
+from .cast import Samples
+from .cleaning import cleaned
+from .groups import Cast, Indices, by_station, by_time, find_casts
+from .readings import PLACE, Readings
+from .recipe import Recipe
+from .series import Series, gridded
+from .smoothing import smoothed
+
+MOST_CASTS = 5000  # that are each cleaned as a cast
+
+_MOST_LEVELS = 400  # positions at which such casts are compared
+_MOST_WARNINGS = 8
+
+
+def find_series(readings: Readings, recipe: Recipe, account: Account) -> Series | None:
+    """None for a table that holds one profile, or from which one is to be chosen."""
+    series = _series(readings, recipe, account) if recipe.cast is None and readings.times.columns else None
+    if series is None or len(series.times) < 2:
+        if recipe.speedup is not None:
+            raise account.error(
+                "speedup is for a field that moves, but this table has no profiles at two times or more; "
+                "give it a column named time or date, or remove speedup"
+            )
+        return None
+    if recipe.smooth:
+        if recipe.smooth > np.ptp(series.positions) / 2:
+            raise account.error(f"smooth is {recipe.smooth:g} m, over half of the table's range; lower it")
+        x = np.union1d(series.positions, np.linspace(series.positions[0], series.positions[-1], 101))
+        x = x[np.append(True, np.diff(x) > 1e-9)]
+        values = [np.interp(x, *smoothed(series.positions, it, recipe.smooth)) for it in series.values]
+        series = replace(series, positions=x, values=np.array(values))
+    return series
+
+
+def _series(readings: Readings, recipe: Recipe, account: Account) -> Series | None:
+    samples, asked = readings.samples, recipe.speedup is not None
+    if by_station(readings) is not None:
+        for column, cells in zip(readings.stations.columns, readings.stations.cells, strict=True):
+            if re.match(PLACE, column.stem) and len(set(cells)) > 1:
+                if asked:
+                    raise account.error(f"{column.name} names several places; keep the rows of one")
+                return None
+        if not asked and not readings.wide:
+            return None
+    codes = by_time(readings)
+    levels = np.unique(samples.x)
+    fixed = len(levels) <= _MOST_LEVELS and _revisits(samples.x, levels)
+    if (codes is None and not (asked or fixed)) or (codes is not None and not codes.any()):
+        return None
+    try:
+        times = readings.times.seconds(samples.lines, account)
+    except InputError:
+        if codes is None and not asked:
+            return None
+        raise
+    if np.isnan(times).all():
+        return None
+    exact = codes is not None and len(np.unique(times[np.isfinite(times)])) <= codes.max() + 1
+    if readings.wide or (
+        exact
+        and codes is not None
+        and len(samples) > 0.5 * len(levels) * (codes.max() + 1)
+        and _once_each(samples.x, codes)
+    ):
+        return gridded(samples, times, readings.times, recipe.clean, account)
+    if codes is None and fixed and (swept := _sweep_times(samples.x, times, len(levels))) is not None:
+        return gridded(samples, swept, readings.times, recipe.clean, account)
+    if codes is None and not asked:
+        return None
+    return _from_casts(find_casts(readings), times, readings, recipe, account)
+
+
+def _revisits(x: Array, levels: Array) -> bool:
+    """Whether the rows come from sensors at fixed positions, each with three readings or more."""
+    return len(x) >= 3 * len(levels) and np.bincount(np.searchsorted(levels, x)).max() < 2 * len(x) / len(
+        levels
+    )
+
+
+def _once_each(x: Array, codes: Indices) -> bool:
+    """Whether each time has, by and large, one row for each position. A raw cast has many."""
+    return len(np.unique(codes + 1j * x)) > 0.8 * len(x)
+
+
+def _sweep_times(x: Array, times: Array, levels: int) -> Array | None:
+    """Where a logger reads its sensors in turn, the time at which each row's round began."""
+    order = np.argsort(times, kind="stable")
+    swept, seen, start, rounds = np.empty(len(x)), set[float](), times[order[0]], 1
+    for row, position, time in zip(order.tolist(), x[order].tolist(), times[order].tolist(), strict=True):
+        if position in seen:
+            seen, start, rounds = set(), time, rounds + 1
+        seen.add(position)
+        swept[row] = start if time == time else time
+    return swept if len(x) > 0.7 * levels * rounds else None
+
+
+def _from_casts(
+    casts: list[Cast], times: Array, readings: Readings, recipe: Recipe, account: Account
+) -> Series | None:
+    """Each cast is cleaned by itself, and counts at the time at which it began."""
+    if len(casts) < 2:
+        return None
+    if len(casts) > MOST_CASTS:
+        raise account.error(f"{len(casts):,} casts are over the limit of {MOST_CASTS:,}; thin the table out")
+    own, profiles = Account(account.path, noun=account.noun), []
+    for cast in casts:
+        rows = cast.rows[np.isin(readings.samples.lines[cast.rows], cast.body.lines)]
+        if len(rows) < 2 or np.ptp(cast.body.x) < 1e-6 or np.isnan(times[rows]).all():
+            own.warn("dropped, as that cast has no time, or one position only", cast.body.lines)
+            continue
+        _, tidy, width = cleaned(
+            readings.samples[cast.rows],
+            cast.leg,
+            readings,
+            replace(recipe, smooth=0.0 if recipe.smooth is not None else None),
+            own,
+        )
+        profiles.append((rows[np.nanargmin(times[rows])], *smoothed(tidy.x, tidy.values, width)))
+    account.warnings += own.warnings[:_MOST_WARNINGS]
+    if len(own.warnings) > _MOST_WARNINGS:
+        account.warn(f"and {counted(len(own.warnings) - _MOST_WARNINGS, 'more warning')} about its casts")
+    if len(profiles) < 2:
+        return None
+    levels = np.unique(np.concatenate([x for _, x, _ in profiles]))
+    if len(levels) > _MOST_LEVELS:
+        levels = np.unique(np.quantile(levels, np.linspace(0, 1, _MOST_LEVELS)))
+    rows = np.repeat([row for row, _, _ in profiles], len(levels))
+    values = np.concatenate([np.interp(levels, x, it) for _, x, it in profiles])
+    if short := [row for row, x, _ in profiles if np.ptp(x) < 0.7 * np.ptp(levels)]:
+        account.warn(
+            "the casts that begin here cover only a part of the range; beyond it, their nearest value is held",
+            readings.samples.lines[short],
+        )
+    samples = Samples(np.tile(levels, len(profiles)), values, readings.samples.lines[rows])
+    return gridded(samples, times[rows], readings.times[rows], False, account)

@@ -1,0 +1,21 @@
+"""How the user wants a table read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The keys of a table field."""
+
+    position: str | None = None
+    value: str | None = None
+    transform: str = "none"
+    floor: float = 0.0  # as a share of the mean
+    smooth: float | None = None  # metres; None leaves it to the noise
+    missing: tuple[float, ...] = ()
+    cast: int | str | None = None  # its number, or its station or date
+    clean: bool = True
+    sheet: str | None = None  # of a workbook
+    speedup: float | None = None  # seconds of data a second, for a table with times; None stands for 1
