@@ -104,6 +104,12 @@ def confine_to_this_host(environment: MutableMapping[str, str]) -> None:
         environment["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"  # any Zenoh router could pass messages on
 
 
+def is_confined(environment: Mapping[str, str]) -> bool:
+    inside = dict(environment)
+    confine_to_this_host(inside)
+    return inside == dict(environment)
+
+
 def way_in(shell: Mapping[str, str]) -> str:
     """What a terminal with these settings must run to see a simulation. Empty if it sees one as it is."""
     inside = dict(shell)

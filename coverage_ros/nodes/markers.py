@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +23,20 @@ DENSITY: Colour = (0.25, 0.6, 0.95, 0.55)
 OPTIMAL: Colour = (0.35, 0.85, 0.45, 1.0)
 DEAD: Colour = (0.9, 0.2, 0.2, 1.0)
 ROBOTS: tuple[Colour, ...] = ((1.0, 0.62, 0.1, 1.0), (0.95, 0.87, 0.45, 1.0))
+HULL: Colour = (0.8, 0.82, 0.86, 1.0)
+TYRE: Colour = (0.3, 0.3, 0.33, 1.0)
+
+# The parts of a body: shape, colour, place and size, in diameters of the robot's sphere.
+ROVER = (
+    (Marker.CUBE, HULL, (0, 0, -0.2), (1.15, 1.0, 0.4)),
+    (Marker.CUBE, OPTIMAL, (0.58, 0, -0.15), (0.06, 0.6, 0.12)),  # a lamp, to show the front
+    *((Marker.CYLINDER, TYRE, (x, y, -0.35), (0.5, 0.5, 0.2)) for x in (-0.33, 0.33) for y in (-0.6, 0.6)),
+)
+FLOAT = (
+    (Marker.CYLINDER, HULL, (0, 0, -0.1), (0.55, 0.55, 1.3)),
+    (Marker.CYLINDER, TYRE, (0, 0, -0.7), (1.1, 1.1, 0.06)),  # the damping disc
+    (Marker.CYLINDER, TYRE, (0, 0, 0.8), (0.06, 0.06, 0.5)),  # the antenna
+)
 
 
 class Scene:
@@ -54,6 +68,22 @@ class Scene:
             markers.append(_marker(ns, number, Marker.SPHERE, 1.0, WHITE))
             markers[-1].action = Marker.DELETE
         self._drawn = shown
+        return MarkerArray(markers=markers)
+
+    def bodies(self, names: Sequence[str]) -> MarkerArray:
+        """A rover or a float around each robot's sphere. RViz moves each with its TF frame."""
+        markers = [_marker("", 0, Marker.SPHERE, 1.0, WHITE)]
+        markers[0].action = Marker.DELETEALL
+        for name in names:
+            for kind, colour, place, size in FLOAT if self._steep else ROVER:
+                part = _marker("bodies", len(markers), kind, 1.0, colour)
+                part.header.frame_id, part.frame_locked = f"{name}/base_link", True
+                x, y, z = (self._body * it for it in place)
+                part.pose.position = Point(x=x, y=y, z=z)
+                part.scale.x, part.scale.y, part.scale.z = (self._body * it for it in size)
+                if kind == Marker.CYLINDER and not self._steep:  # a wheel: its axis goes across
+                    part.pose.orientation.x = part.pose.orientation.w = math.sqrt(0.5)
+                markers.append(part)
         return MarkerArray(markers=markers)
 
     def _at(self, s: float, above: float = 0.0) -> Point:

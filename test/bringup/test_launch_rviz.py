@@ -32,7 +32,8 @@ def test_the_shipped_file_frames_the_default_line_and_shows_the_markers():
     shipped = yaml.safe_load(share_path("config", "coverage.rviz").read_text())
     assert shipped == yaml.safe_load(rviz_configuration(LINES["level"]))
     assert [it["Topic"]["Value"] for it in shipped["Visualization Manager"]["Displays"]] == [
-        "/coverage/markers"
+        "coverage/markers",
+        "coverage/bodies",
     ]
 
 
