@@ -36,6 +36,7 @@ setup(
     package_data={PACKAGE: ["py.typed"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"lib/{PACKAGE}", glob("libexec/*")),  # for `ros2 run`; the entry point below is for PATH
         (f"share/{PACKAGE}", ["package.xml"]),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
         (f"share/{PACKAGE}/config", glob("config/*.*")),
@@ -56,7 +57,7 @@ setup(
     extras_require={
         "ros": ros_wheels(rclpy="9.1.2", rmw="9.3.3", messages="5.5.1"),
         "ros-jazzy": ros_wheels(rclpy="7.1.6", rmw="8.4.3", messages="5.3.6"),
-        "test": ["pytest>=7", "hypothesis>=6"],
+        "test": ["pytest>=6.2", "hypothesis>=6"],
         "lint": ["ruff==0.14.0", "mypy==1.18.2", "types-PyYAML"],
     },
     entry_points={"console_scripts": ["coverage-ros = coverage_ros.cli.main:main"]},

@@ -1,10 +1,14 @@
 import itertools
 import os
+import sys
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+sys.path.insert(0, str(Path(__file__).parent))  # Humble's pytest has no `pythonpath` setting
 
 from coverage_ros.bringup.network import confine_to_this_host
 from support.fleet import COMMAND, Run

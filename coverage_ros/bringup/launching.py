@@ -1,174 +1,176 @@
-"""The launch files' content: declared arguments, and a stage's processes as `launch` actions."""
+"""The launch files' content: declared arguments, and a stage's processes as `launch_ros` nodes."""
 
 from __future__ import annotations
 
 import atexit
+import copy
+import shlex
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack
-from difflib import get_close_matches
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+import yaml
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    ExecuteProcess,
+    GroupAction,
+    LogInfo,
+    OpaqueFunction,
+    Shutdown,
+)
+from launch.events.process import ShutdownProcess
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
+from launch_ros.actions import Node
 
-from ..core.errors import InputError
 from ..scenario.load import load_scenario
-from ..scenario.model import BACKENDS
-from ..scenario.share import share_path
+from .arguments import ROBOT, STATION, Argument, count_from, misspellings, options_from, simulation_arguments
+from .arguments import SWITCHES as SWITCHES
+from .arguments import Values as Values
 from .fleet import Options, one_vehicle, station, whole_fleet
 from .process import Process, Reaction, Supervisor
 from .stage import Stage
 
-Values = Mapping[str, str]
-
+PACKAGE = "coverage_ros"
 HOLD_CTRL_C = (
     "import os, signal, sys; "
     "signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}); os.execv(sys.argv[1], sys.argv[1:])"
 )
 
-SWITCHES = {
-    "rviz": (True, "Open RViz."),
-    "gui": (True, "Open Gazebo's window; false is headless."),
-    "record": (False, "Record every topic in a rosbag, in `out` or else the current folder."),
-    "until_settled": (False, "End once the fleet has settled after the last event."),
-    "start": (False, "Start real vehicles as soon as all are ready, without `coverage-ros start`."),
-    "open_network": (False, "Let other hosts see and command a simulation."),
-}
-
 
 def simulation_description(law: str) -> LaunchDescription:
-    def stage(stack: ExitStack, values: Values) -> Stage:
-        scenario = load_scenario(values["scenario"], law=law, count=_count(values["n"]))
-        return whole_fleet(stack, scenario, _options(values))
+    def stage(stack: ExitStack, values: Values, options: Options) -> Stage:
+        scenario = load_scenario(values["scenario"], law=law, count=count_from(values["n"]))
+        return whole_fleet(stack, scenario, options)
 
-    demo = str(share_path("config", "two_peaks.yaml"))
-    return _description(
-        stage,
-        DeclareLaunchArgument(
-            "scenario", default_value=demo, description=f"The scenario; its law becomes {law}."
-        ),
-        DeclareLaunchArgument(
-            "n", default_value="", description="How many robots; empty keeps the scenario's."
-        ),
-        DeclareLaunchArgument(
-            "backend",
-            default_value="auto",
-            choices=list(BACKENDS),
-            description="Where the robots move. auto takes the scenario's backend if it names one, "
-            "else gz sim, else Gazebo Classic, else kinematic.",
-        ),
-        _out(),
-        *map(_switch, SWITCHES),
-    )
+    return _description(stage, simulation_arguments(law))
 
 
 def robot_description() -> LaunchDescription:
-    return _description(
-        lambda stack, values: one_vehicle(stack, load_scenario(values["scenario"]), values["name"]),
-        _shared_scenario(),
-        DeclareLaunchArgument("name", description="Which of the scenario's robots this vehicle is."),
-    )
+    def stage(stack: ExitStack, values: Values, options: Options) -> Stage:
+        return one_vehicle(stack, load_scenario(values["scenario"]), values["name"], options)
+
+    return _description(stage, ROBOT)
 
 
 def station_description() -> LaunchDescription:
-    return _description(
-        lambda stack, values: station(stack, load_scenario(values["scenario"]), _options(values)),
-        _shared_scenario(),
-        _out(),
-        *map(_switch, ("rviz", "record", "until_settled", "start")),
-    )
+    def stage(stack: ExitStack, values: Values, options: Options) -> Stage:
+        return station(stack, load_scenario(values["scenario"]), options)
 
-
-def _shared_scenario() -> DeclareLaunchArgument:
-    return DeclareLaunchArgument(
-        "scenario", description="The scenario: the same on every robot and the station."
-    )
-
-
-def _out() -> DeclareLaunchArgument:
-    return DeclareLaunchArgument("out", default_value="", description="A new folder for the run's files.")
-
-
-def _switch(name: str) -> DeclareLaunchArgument:
-    default, description = SWITCHES[name]
-    return DeclareLaunchArgument(name, default_value=str(default).lower(), description=description)
-
-
-def _count(text: str) -> int | None:
-    try:
-        if not text or float(text).is_integer():
-            return int(float(text)) if text else None
-    except ValueError:
-        pass
-    raise InputError(f"n:={text} is not a whole number; give one, such as n:=8")
-
-
-def _options(values: Values) -> Options:
-    switches: dict[str, Any] = {}
-    for name in SWITCHES.keys() & values.keys():
-        if values[name].lower() not in ("true", "false", "1", "0"):
-            raise InputError(f"{name}:={values[name]} is neither true nor false; give one of those")
-        switches[name] = values[name].lower() in ("true", "1")
-    out = Path(values["out"]).expanduser() if values["out"] else None
-    return Options(backend=values.get("backend", "hardware"), out=out, **switches)
-
-
-def _misspellings(context: LaunchContext, known: list[str]) -> Iterator[str]:
-    """`launch` ignores what is not declared. That can be no error, since it may be an including file's."""
-    for name in sorted(context.launch_configurations.keys() - known):
-        for meant in get_close_matches(name, known, n=1, cutoff=0.75):
-            yield f"{name} is not an argument of this launch file; did you mean {meant}?"
+    return _description(stage, STATION)
 
 
 def _description(
-    build: Callable[[ExitStack, Values], Stage], *arguments: DeclareLaunchArgument
+    build: Callable[[ExitStack, Values, Options], Stage], arguments: Sequence[Argument]
 ) -> LaunchDescription:
     def start(context: LaunchContext) -> list[Any]:
         stack = ExitStack()
         atexit.register(stack.close)  # shutdown handlers run too early: the processes are still stopping
-        stage = build(stack, {it.name: context.launch_configurations[it.name] for it in arguments})
-        supervisor = Supervisor(stage.processes)
-        warnings = (*_misspellings(context, [it.name for it in arguments]), *stage.scenario.warnings)
+        given = context.launch_configurations
+        values = {it.name: given[it.name] for it in arguments}
+        stage = build(stack, values, options_from(values, given.get("ros_namespace", "")))
+        warnings = (*misspellings(given, values), *stage.scenario.warnings)
         messages = [*(f"warning: {warning}" for warning in warnings), *stage.messages]
-        return [
-            *(LogInfo(msg=it) for it in messages),
-            *(_execute(stage, it, supervisor) for it in stage.processes),
-        ]
+        return [*(LogInfo(msg=it) for it in messages), *map(_Fleet(stage, context).action, stage.processes)]
 
-    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
-
-
-def _command(process: Process) -> list[str]:
-    """Ctrl-C would end a node that is still starting with a traceback, so it is held back until it can be taken."""
-    is_node = process.command[1:3] == ("-m", "coverage_ros.nodes")
-    return [*((sys.executable, "-I", "-S", "-c", HOLD_CTRL_C) if is_node else ()), *process.command]
+    declared = [
+        DeclareLaunchArgument(
+            it.name, default_value=it.default, description=it.description, choices=it.choices
+        )
+        for it in arguments
+    ]
+    return LaunchDescription([*declared, OpaqueFunction(function=start)])
 
 
-def _execute(stage: Stage, process: Process, supervisor: Supervisor) -> ExecuteProcess:
-    def fail(context: LaunchContext, message: str) -> None:
-        raise RuntimeError(message)  # the only way to give `ros2 launch` an exit status other than 0
+class _Fleet:
+    """One inclusion of a launch file. The launch ends with the last of them, or with the first that fails."""
 
-    def on_exit(event: Any, context: LaunchContext) -> list[Any]:
-        if context.is_shutdown:
+    def __init__(self, stage: Stage, context: LaunchContext) -> None:
+        self._stage, self._supervisor = stage, Supervisor(stage.processes)
+        self._actions: list[ExecuteProcess] = []
+        # The including file's remappings and parameters. They are out of scope by the time of a restart.
+        self._scope = {key: copy.copy(value) for key, value in context.launch_configurations.items()}
+        self._running: set[_Fleet] = context.get_locals_as_dict().get("coverage_ros_fleets", set())
+        self._running.add(self)
+        context.extend_globals({"coverage_ros_fleets": self._running})
+
+    def action(self, process: Process) -> GroupAction:
+        def enter_scope(context: LaunchContext) -> None:
+            context.launch_configurations.clear()
+            context.launch_configurations.update(self._scope)
+
+        stage = self._stage
+        name = f"{stage.namespace}/{process.name}".lstrip("/").replace("/", ".")
+        common = {
+            "env": {**stage.environment, **process.environment},
+            "output": "screen",
+            "on_exit": lambda event, context: self._on_exit(process, event.returncode, context),
+            "sigterm_timeout": str(process.grace),
+        }
+        if "--ros-args" in process.command:
+            action = Node(
+                exec_name=name,
+                namespace=stage.namespace or "/",
+                parameters=self._fixed_parameters(process),
+                **self._executable(process),
+                **common,
+            )
+        else:
+            action = ExecuteProcess(cmd=list(process.command), name=name, **common)
+        self._actions.append(action)
+        return GroupAction([OpaqueFunction(function=enter_scope), action])
+
+    def _executable(self, process: Process) -> dict[str, Any]:
+        program, *words = process.command
+        found = {"executable": program, "arguments": words}
+        if words[:2] != ["-m", f"{PACKAGE}.nodes"]:
+            return found
+        # Ctrl-C would end a node that is still starting with a traceback, so it is held back until it can be taken.
+        prefix = [sys.executable, "-I", "-S", "-c", HOLD_CTRL_C]
+        if _is_installed(words[2]):
+            found = {"package": PACKAGE, "executable": words[2], "arguments": words[3:]}
+            prefix.append(sys.executable)
+        return found if self._scope.get("launch-prefix") else {**found, "prefix": shlex.join(prefix)}
+
+    def _fixed_parameters(self, process: Process) -> list[Path]:
+        """An including file's parameters come after ours, and win. These few make the run, so they come again."""
+        if "--params-file" not in process.command:
             return []
-        reaction, message = supervisor.on_exit(process, event.returncode)
-        if reaction is Reaction.END and supervisor.failed:
-            return [
-                OpaqueFunction(function=fail, args=[message or "the fleet did not settle, or lost a process"])
-            ]
-        if reaction is Reaction.END:
-            return [Shutdown(reason="the run is over")]
-        again = [_execute(stage, process, supervisor)] if reaction is Reaction.RESTART else []
-        return [LogInfo(msg=message), *again] if message else again
+        ours = Path(process.command[process.command.index("--params-file") + 1])
+        parameters = yaml.safe_load(ours.read_text(encoding="utf-8"))["/**"]["ros__parameters"] or {}
+        names = ("scenario", "backend", *(() if self._stage.backend == "hardware" else ("use_sim_time",)))
+        fixed = {name: parameters[name] for name in names if name in parameters}
+        return [self._stage.parameter_file(f"{process.name}.fixed", fixed)] if fixed else []
 
-    return ExecuteProcess(
-        cmd=_command(process),
-        name=process.name,
-        env={**stage.environment, **process.environment},
-        output="screen",
-        on_exit=on_exit,
-        sigterm_timeout=str(process.grace),
-    )
+    def _on_exit(self, process: Process, status: int, context: LaunchContext) -> list[Any]:
+        if context.is_shutdown or self not in self._running:
+            return []
+        reaction, message = self._supervisor.on_exit(process, status)
+        if reaction is not Reaction.END:
+            again = [self.action(process)] if reaction is Reaction.RESTART else []
+            return [LogInfo(msg=message), *again] if message else again
+        self._running.remove(self)
+        if self._supervisor.failed:
+            return [
+                OpaqueFunction(
+                    function=_fail, args=[message or "the fleet did not settle, or lost a process"]
+                )
+            ]
+        if self._running:
+            return [EmitEvent(event=ShutdownProcess(process_matcher=self._actions.__contains__))]
+        return [Shutdown(reason="the run is over")]
+
+
+def _fail(context: LaunchContext, message: str) -> None:
+    raise RuntimeError(message)  # the only way to give `ros2 launch` an exit status other than 0
+
+
+def _is_installed(executable: str) -> bool:
+    """Whether `ros2 run` finds it. From a checkout or a virtual environment it may not."""
+    with suppress(PackageNotFoundError, OSError):
+        return Path(get_package_prefix(PACKAGE), "lib", PACKAGE, executable).is_file()
+    return False

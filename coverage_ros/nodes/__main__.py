@@ -1,11 +1,12 @@
-"""python -m coverage_ros.nodes NODE [ROBOT ...] [--ros-args ...]
+"""ros2 run coverage_ros NODE [ROBOT ...] [--ros-args ...]
+python -m coverage_ros.nodes NODE [ROBOT ...] [--ros-args ...]
 
 NODE is a module of this package with a `create` function, and the robots are those that it serves.
 """
 
 from __future__ import annotations
 
-import importlib
+import importlib.util
 import os
 import signal
 import sys
@@ -31,8 +32,9 @@ def main(argv: list[str]) -> int:
     from .spin import spin
 
     words = list(takewhile(lambda word: word != "--ros-args", argv[1:]))
-    module = importlib.import_module(f"{__package__}.{words[0]}") if words else None
-    if module is None or not hasattr(module, "create"):
+    known = words and words[0].isidentifier() and importlib.util.find_spec(f"{__package__}.{words[0]}")
+    module = importlib.import_module(f"{__package__}.{words[0]}") if known else None
+    if module is None or not hasattr(module, "create") or any(word.startswith("-") for word in words):
         print(__doc__, file=sys.stderr)
         return 2
     try:

@@ -1,6 +1,7 @@
 """The launch files, under upstream's own `ros2 launch`."""
 
 import os
+import re
 import shutil
 import signal
 from importlib.util import find_spec
@@ -10,11 +11,32 @@ import pytest
 from coverage_ros.gazebo.discovery import choose_gazebo
 from coverage_ros.scenario.share import share_path
 from support.fleet import summary, wait_for, write_scenario
-from support.judge import ratio
+from support.judge import ramp, ratio
 from support.needs import need
 
 pytestmark = [pytest.mark.ros, pytest.mark.slow]
 
+TWO_FLEETS = """
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
+from launch_ros.actions import PushRosNamespace, SetParameter, SetRemap
+
+def generate_launch_description():
+    def ours(**arguments):
+        arguments.update(backend="kinematic", rviz="false", until_settled="true")
+        return IncludeLaunchDescription({launch!r}, launch_arguments=arguments.items())
+
+    return LaunchDescription([
+        GroupAction([
+            PushRosNamespace("north"),
+            SetRemap("/north/coverage/status", "/figures"),
+            SetParameter("animate", True),
+            SetParameter("use_sim_time", False),
+            ours(scenario={north!r}, out={out!r} + "/north"),
+        ]),
+        GroupAction([PushRosNamespace("lab"), ours(scenario={south!r}, out={out!r} + "/south", namespace="south")]),
+    ])
+"""
 HEADLESS = ("rviz:=false", "gui:=false")
 
 
@@ -23,7 +45,7 @@ def launch(start, tmp_path):
     need("launch", shutil.which("ros2") and find_spec("ros2launch"), "`ros2 launch` is not installed")
 
     def launch(name, *arguments):
-        file = share_path("launch", f"{name}.launch.py")
+        file = share_path("launch", f"{name}.launch.py") if isinstance(name, str) else name
         return start("ros2", "launch", file, *arguments, ROS_LOG_DIR=str(tmp_path / "log"))
 
     return launch
@@ -38,7 +60,13 @@ def scenario(tmp_path):
 
 @pytest.mark.parametrize("law", ["static", "dynamic", "sweep"])
 def test_each_law_settles_the_fleet(law, launch, scenario, tmp_path):
-    options = ("backend:=kinematic", "n:=3.0", "until_settled:=true", f"out:={tmp_path / 'out'}")
+    options = (
+        "backend:=kinematic",
+        "n:=3.0",
+        "speed:=max",
+        "until_settled:=true",
+        f"out:={tmp_path / 'out'}",
+    )
     run = launch(f"line_{law}", scenario, *HEADLESS, *options)
     run.succeeds()
     result = summary(tmp_path / "out")
@@ -47,12 +75,46 @@ def test_each_law_settles_the_fleet(law, launch, scenario, tmp_path):
     assert "[ERROR]" not in run.output
 
 
+def test_a_users_file_includes_ours_twice_with_its_own_namespaces_remappings_and_parameters(
+    launch, probe, tmp_path
+):
+    robots = {"count": 3, "start": "left", "max_speed": 1, "max_acceleration": 4}
+    slopes = {"north": (1, 5), "south": (5, 1)}
+    scenarios = {
+        name: str(
+            write_scenario(
+                tmp_path,
+                f"{name}.yaml",
+                line={"length": 4},
+                field={"type": "polynomial", "coefficients": [first, (last - first) / 4]},
+                robots=robots,
+            )
+        )
+        for name, (first, last) in slopes.items()
+    }
+    file, ours = tmp_path / "both.launch.py", str(share_path("launch", "line_sweep.launch.py"))
+    file.write_text(TWO_FLEETS.format(launch=ours, out=str(tmp_path), **scenarios))
+    points = probe.points(["north/robot_3", "lab/south/robot_3"])
+    run = launch(file)
+    # One that is started again keeps what the including file gave it.
+    started = wait_for(lambda: re.search(r"north\.monitor-.*pid \[(\d+)", run.output), lambda: run.output)
+    os.kill(int(started[1]), signal.SIGKILL)
+    wait_for(lambda: probe.node.count_publishers("/figures"), "the remapped status")
+    run.succeeds()
+    assert "starting it again" in run.output and "ROS_DOMAIN_ID" not in run.output
+    for (name, ends), point in zip(slopes.items(), ("north/robot_3", "lab/south/robot_3"), strict=True):
+        positions = summary(tmp_path / name)["positions"]
+        assert ratio(positions, 0, 4, ramp(0, 4, *ends)[0]) <= 1.01
+        assert points[point][0] == pytest.approx(positions[-1], abs=0.05)
+    assert [(tmp_path / name / "animation.gif").exists() for name in slopes] == [True, False]
+
+
 @pytest.mark.parametrize(
     ("name", "arguments"),
     [
-        ("line_static", "scenario n backend rviz gui"),
-        ("robot", "scenario name"),
-        ("station", "scenario rviz"),
+        ("line_static", "scenario n backend rviz gui speed namespace use_sim_time"),
+        ("robot", "scenario name namespace use_sim_time"),
+        ("station", "scenario rviz namespace use_sim_time"),
     ],
 )
 def test_every_argument_is_described(name, arguments, launch):
@@ -68,6 +130,7 @@ def test_every_argument_is_described(name, arguments, launch):
         ("n:=5.5", "n:=5.5 is not a whole number"),
         ("n:=0", "count"),
         ("rviz:=maybe", "rviz:=maybe is neither true nor false"),
+        ("namespace:=north-1", "'north-1' cannot be part of a namespace"),
         ("backend:=webots", "webots"),
         ("scenario:=/nowhere/lake.yaml", "/nowhere/lake.yaml"),
     ],
