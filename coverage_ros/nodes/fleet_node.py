@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from typing import Any
 
@@ -9,7 +10,10 @@ from ..core.pose import Follower, Pose
 from ..scenario.limits import control_period, limits_of
 from ..scenario.load import load_scenario
 from . import wire
+from .poses import PoseSource, pose_source
 from .shell import Shell
+
+REMINDER = 30.0  # seconds between two warnings about one robot's poses
 
 
 class ScenarioNode(Shell):
@@ -30,7 +34,8 @@ class FleetNode(ScenarioNode):
         self._random = random.Random(f"{self.scenario.robots.seed} {name}")
         self._entities: dict[str, list[Any]] = {}
         self._followers: dict[str, Follower] = {}
-        self._stamps: dict[str, float] = {}
+        self.sources: dict[str, PoseSource] = {}
+        self._warned_at: dict[str, float] = {}
         robots = self.scenario.robots
         known = self.simulation or isinstance(robots.start, tuple)
         self.starts = (
@@ -47,23 +52,17 @@ class FleetNode(ScenarioNode):
             for entity in self._entities.pop(name):
                 self.destroy_publisher(entity) or self.destroy_subscription(entity)
             self._followers.pop(name, None)
-            self._stamps.pop(name, None)
             self.on_leave(name)
+            del self.sources[name]
         for name in names:
             if name not in self._entities:
-                self._entities[name] = [*self.on_join(name), self._listen_to_pose(name)]
+                self.sources[name] = pose_source(self.scenario, name, self.simulation)
+                self._entities[name] = [*self.on_join(name), *self._listen_to_pose(name)]
 
-    def _listen_to_pose(self, name: str) -> Any:
+    def _listen_to_pose(self, name: str) -> list[Any]:
         robots = self.scenario.robots
-        vehicle = robots.vehicle(name)
-        moved = any(vehicle.origin)
 
         def receive(pose: Pose) -> None:
-            if pose.stamp and pose.stamp == self._stamps.get(name):
-                return  # a tracker that has lost sight may repeat its last pose
-            self._stamps[name] = pose.stamp
-            if moved:
-                pose = pose.from_origin(vehicle.origin)
             if self._noise:
                 x, y, z = (self._random.gauss(value, self._noise) for value in pose.point)
                 pose = Pose(pose.stamp, (x, y, z), pose.yaw)
@@ -71,7 +70,13 @@ class FleetNode(ScenarioNode):
                 self._followers[name] = Follower(self.scenario.line, robots.max_stray, self.starts.get(name))
             self.on_pose(name, pose, *self._followers[name].locate(pose))
 
-        return self.listen(wire.pose(vehicle.pose_topic, robots.pose), receive)
+        return self.sources[name].subscribe(self, receive, lambda text: self.on_problem(name, text))
+
+    def on_problem(self, name: str, text: str) -> None:
+        """Something is wrong with what the robot publishes as its pose."""
+        if abs(self.now() - self._warned_at.get(name, -math.inf)) > REMINDER:
+            self._warned_at[name] = self.now()
+            self.get_logger().warning(f"{name}: {text}")
 
     def on_join(self, name: str) -> list[Any]:
         """Returns the publishers and subscriptions that are to go when the robot does."""

@@ -14,7 +14,9 @@ from .model import Robots, Vehicle
 from .text import quoted
 
 MOST_ROBOTS = 100_000
-TOPICS = ("pose_topic", "command_topic", "left_topic", "right_topic")
+TOPICS = ("pose_topic", "command_topic", "left_topic", "right_topic", "heading_topic", "local_topic")
+FRAMES = ("pose_frame", "base_frame")
+POSES = ("odometry", "pose_stamped", "pose_with_covariance", "tf", "nav_sat_fix", "fluid_pressure")
 
 _WORD = r"[A-Za-z](_?[A-Za-z0-9])*"  # fit for a topic, a node, an SDF model, a command line and a CSV cell
 _LONGEST_NAME, _LONGEST_TOPIC = 60, 200
@@ -34,7 +36,7 @@ _SETTINGS: dict[str, Callable[[Entry], Any]] = {
     "drive": lambda it: it.choice(("holonomic", "differential")),
     "command": lambda it: it.choice(("twist", "twist_stamped", "position")),
     "frame": lambda it: it.choice(("body", "world")),
-    "pose": lambda it: it.choice(("odometry", "pose_stamped")),
+    "pose": lambda it: it.choice(POSES),
     "ranges": lambda it: it.choice(("poses", "range", "laser_scan")),
     "range_offset": lambda it: it.number(least=0),
     "scan_yaw": lambda it: it.number(-math.tau, math.tau),
@@ -42,8 +44,11 @@ _SETTINGS: dict[str, Callable[[Entry], Any]] = {
     "response_time": lambda it: it.number(least=0),
     "max_drift": lambda it: None if it.value is None else it.number(least=0),
     "when_stopped": lambda it: it.choice(("stream", "silent")),
+    "max_pose_error": lambda it: None if it.value is None else it.positive(),
+    "water_density": lambda it: it.number(900, 1400),
+    "surface_pressure": lambda it: it.number(0, 2e5),
 }
-KEYS = ("count", *(field.name for field in fields(Robots)), *TOPICS)
+KEYS = ("count", *(field.name for field in fields(Robots)), *TOPICS, *FRAMES)
 
 
 def numbered_names(count: int) -> tuple[str, ...]:
@@ -56,7 +61,36 @@ def read_robots(entry: Entry, line: Line, count: int | None) -> Robots:
     names = _names(section, count)
     settings = {key: read(section[key]) for key, read in _SETTINGS.items() if key in section}
     start = _start(section.get("start", Robots.start), line)
-    return Robots(names, start, vehicles=_vehicles(section, names), **settings)
+    robots = Robots(names, start, vehicles=_vehicles(section, names, settings.get("pose")), **settings)
+    _check_pose_source(section, robots, line)
+    return robots
+
+
+def check_route(entry: Entry, robots: Robots, on_earth: bool) -> None:
+    if robots.pose == "nav_sat_fix" and not on_earth:
+        raise entry.section(KEYS)["pose"].error(
+            "satellite fixes need a line in latitude and longitude; give one, as in `line: {route: FILE.gpx}`"
+        )
+
+
+def _check_pose_source(section: Section, robots: Robots, line: Line) -> None:
+    if robots.pose == "fluid_pressure" and not line.vertical:
+        raise section["pose"].error(
+            "pressure gives only a depth, so the line must be vertical, as in `line: {end: [0, 0, -20]}`"
+        )
+    if robots.pose != "nav_sat_fix":
+        return
+    for vehicle in map(robots.vehicle, robots.names):
+        if any(vehicle.origin):
+            raise section["vehicles"].error("a satellite fix says where a vehicle is; leave `origin` out")
+        if robots.command == "position" and not vehicle.local_topic:
+            raise section["command"].error(
+                "an autopilot takes setpoints in a frame of its own, which fixes do not show; give its pose in "
+                "that frame as local_topic, such as /{name}/mavros/local_position/pose"
+            )
+        aimed = robots.ranges == "laser_scan" or (robots.ranges, robots.drive) == ("range", "differential")
+        if aimed and not vehicle.heading_topic:
+            raise section["ranges"].error("a sensor's echoes need a measured heading; give heading_topic")
 
 
 def fleet_name(entry: Entry) -> str:
@@ -118,26 +152,34 @@ def _start(entry: Entry, line: Line) -> Any:
     return entry.choice(("random", "left", "right"))
 
 
-def _vehicles(section: Section, names: tuple[str, ...]) -> dict[str, Vehicle]:
+def _vehicles(section: Section, names: tuple[str, ...], pose: str | None) -> dict[str, Vehicle]:
     listed = section.get("vehicles").section(dict.fromkeys(names), noun="robot")
-    if not listed.entries and not any(key in section for key in TOPICS):
+    if not listed.entries and not any(key in section for key in (*TOPICS, *FRAMES)):
         return {}
     vehicles: dict[str, Vehicle] = {}
     users: dict[str, str] = {}
     for name in names:
-        own = listed.get(name).section((*TOPICS, "origin"))
-        entries = {key: it[key] for it in (section, own) for key in TOPICS if key in it}
-        changes: dict[str, Any] = {key: _topic(entry, name) for key, entry in entries.items()}
+        own = listed.get(name).section((*TOPICS, *FRAMES, "origin", "heading"))
+        entries = {key: it[key] for it in (section, own) for key in (*TOPICS, *FRAMES) if key in it}
+        changes: dict[str, Any] = {
+            key: (_topic if key in TOPICS else _frame)(entry, name)
+            for key, entry in entries.items()
+            if entry.value is not None or getattr(Vehicle.named(name), key)  # some may be none
+        }
         if "origin" in own:
             changes["origin"] = tuple(own["origin"].vector("x", "y", "z", "yaw"))
+        if own.get("heading").value is not None:
+            changes["heading"] = own["heading"].number(-math.tau, math.tau)
         vehicle = replace(Vehicle.named(name), **changes)
         if vehicle.command_topic.endswith("cmd_vel_legacy"):
             raise entries["command_topic"].error(
                 "Crazyswarm2 reads cmd_vel_legacy as roll, pitch and thrust; give a topic for velocities"
             )
-        for key in ("pose_topic", "command_topic"):
+        for key in ("pose_topic", "command_topic", "heading_topic", "local_topic"):
             topic, user = getattr(vehicle, key), f"the {key} of {name}"
-            if users.setdefault(topic, user) != user:
+            if (key, pose) == ("pose_topic", "tf"):  # robots may share one tree
+                topic = f"{vehicle.base_frame or 'base_link'} on {topic}"
+            if topic and users.setdefault(topic, user) != user:
                 raise entries.get(key, section.entry).error(
                     f"{topic} is both {users[topic]} and {user}; give each its own, as with {{name}}"
                 )
@@ -154,3 +196,7 @@ def _topic(entry: Entry, name: str) -> str:
             "and {name}, with no digit first, as in /{name}/odom"
         )
     return topic
+
+
+def _frame(entry: Entry, name: str) -> str:
+    return entry.text("a frame's name").replace("{name}", name).lstrip("/")
