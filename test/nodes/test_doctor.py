@@ -1,38 +1,147 @@
+import os
+import re
+import shutil
+import signal
+import socket
+import sys
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
 import pytest
 
 from support.fleet import wait_for, write_scenario
-from support.stand_ins import StandIn
+from support.needs import need
+from support.stand_ins import StandIn, stand_ins
+from support.trial import WallClock
 
 pytestmark = pytest.mark.ros
 
 MISTAKES = {
     "misnamed": ((2, 0, 0, 0), ["--pose-topic", "odometry"], "missing topic", "there is /misnamed/odometry"),
     "stamped": ((4, 0, 0, 0), ["--stamped"], "type mismatch", "set `command: twist_stamped`"),
+    "autopilot": ((5, 0, 0, 0), ["--setpoints"], "type mismatch", "set `command: position`"),
     "tracked": ((6, 0, 0, 0), ["--mocap"], "type mismatch", "set `pose: pose_stamped`"),
+    "boat": ((7, 0, 0, 0), ["--pose", "nav_sat_fix"], "type mismatch", "set `pose: nav_sat_fix`"),
     "latched": ((8, 0, 0, 0), ["--latched-commands"], "QoS mismatch", "transient local"),
     "astray": ((10, 2, 0, 0), [], "pose far from the line", "2.00 m away"),
-    "late": ((12, 0, 0, 0), ["--clock-error", "-3"], "clocks disagree", "3.0 s behind"),
+    "early": ((11, 0, 0, 0), ["--clock-error", "3"], "clocks disagree:", "3.0 s ahead"),
+    "behind": ((12, 0, 0, 0), ["--clock-error", "-3"], "clocks disagree", "3.0 s behind"),
+    "late": ((13, 0, 0, 0), ["--latency", "2"], "clocks disagree, or poses come late", "either latency"),
     "crowded": ((14.1, 0, 0, 0), [], "too close", "sound is 0.10 m away"),
+    "marker": ((15, 0, 0, 0), ["--quaternion-norm", "0"], "no heading", "all zeros"),
+    "drifter": ((16, 0, 0, 0), ["--frame", "odom"], "unexpected frame", "'odom', not 'map'"),
+    "uav": (
+        (17, 0, 0, 0),
+        ["--rate", "1", "--pose-topic", "mavros/local_position/odom"],
+        "slow topic",
+        "/uav/mavros/set_message_interval",
+    ),
 }
+WIRING = {"drifter": {"pose_frame": "map"}, "uav": {"pose_topic": "/uav/mavros/local_position/odom"}}
+
+
+def findings(doctor, name):
+    return [it.removeprefix(f"{name}: ") for it in doctor.output.splitlines() if it.startswith(f"{name}: ")]
 
 
 def test_doctor_names_each_mistake_and_no_other(start, coverage_ros, tmp_path):
-    vehicles = [
-        StandIn(start, tmp_path, name, at, *options) for name, (at, options, _, _) in MISTAKES.items()
-    ]
-    vehicles.append(StandIn(start, tmp_path, "sound", (14, 0, 0, 0)))
-    wait_for(lambda: all(it.poses.size for it in vehicles), "the vehicles")
+    fleet = {name: (at, *options) for name, (at, options, _, _) in MISTAKES.items()}
+    vehicles = stand_ins(start, tmp_path, fleet | {"sound": [(14, 0, 0, 0)]})
 
     doctor = coverage_ros("doctor", write_scenario(tmp_path, robots={"names": ["sound"]}))
     doctor.succeeds()
-    assert doctor.output.splitlines() == ["sound: ok", "All is well."]
+    first, unchecked, last = doctor.output.splitlines()
+    assert (first, last) == ("sound: ok", "All is well.")
+    assert unchecked.startswith("Not checked: headings") and "--move" in unchecked
 
-    scenario = write_scenario(tmp_path, robots={"names": [*MISTAKES, "sound", "absent"]})
-    doctor = coverage_ros("doctor", scenario, "--timeout", "5")
+    scenario = write_scenario(tmp_path, robots={"names": [*MISTAKES, "sound", "absent"], "vehicles": WIRING})
+    doctor = coverage_ros("doctor", scenario, "--timeout", "6")
     assert doctor.wait() == 1
-    lines = doctor.output.splitlines()
     for name, (_, _, cause, detail) in MISTAKES.items():
-        (line,) = (it for it in lines if it.startswith(f"{name}: "))
-        assert line.startswith(f"{name}: {cause}") and detail in line
-    assert "sound: ok" in lines
-    assert sum(it.startswith("absent: missing topic") for it in lines) == 2
+        (line,) = findings(doctor, name)
+        assert line.startswith(cause) and detail in line
+    assert findings(doctor, "sound") == ["ok"]
+    assert [it.partition(":")[0] for it in findings(doctor, "absent")] == ["missing topic"] * 2
+    assert not any(it.commands.size for it in vehicles)
+
+
+@pytest.mark.slow
+def test_a_vehicle_whose_own_clock_is_wrong_is_told_from_a_late_one(start, coverage_ros, tmp_path):
+    clock = WallClock(tmp_path)
+    clock.set(-2)
+    stand_ins(lambda *command: start(*command, **clock.environment), tmp_path, {"behind": [(1, 0, 0, 0)]})
+    stand_ins(start, tmp_path, {"late": [(3, 0, 0, 0), "--latency", 2]})
+    doctor = coverage_ros(
+        "doctor", write_scenario(tmp_path, robots={"names": ["behind", "late"]}), "--timeout", 4
+    )
+    assert doctor.wait() == 1
+    assert "as is the clock of the computer that sends them" in findings(doctor, "behind")[0]
+    assert "the sender's own clock is right" in findings(doctor, "late")[0]
+
+
+NUDGED = {
+    "sound": (["--time-constant", "0.1", "--dead-band", "0.05", "--noise", "0.002"], "ok"),
+    "reversed": (["--heading-error", "3.1416"], "wrong heading: its pose moved 1[78]\\d°"),
+    "castor": (["--pose-topic", "/pollux/odom"], "swapped names: .* pollux moved"),
+    "pollux": (["--pose-topic", "/castor/odom"], "swapped names: .* castor moved"),
+    "feet": (["--scale", "3.28"], "wrong scale: .* moved 2\\d"),
+    "stuck": (["--fault", "stuck"], "not moving: .* wheels are stuck"),
+    "late": (["--latency", "1"], "latency: its poses come 1.0 s late"),
+    "behind": (["--clock-error", "-1"], "clocks disagree: .* 1.0 s behind"),
+}
+
+
+@pytest.mark.slow
+def test_nudges_find_what_listening_cannot(start, coverage_ros, tmp_path):
+    fleet = {name: ((1 + i, 0, 0, i), *options) for i, (name, (options, _)) in enumerate(NUDGED.items())}
+    vehicles = stand_ins(start, tmp_path, fleet, "--clock", "4")
+    scenario = write_scenario(tmp_path, robots={"names": list(NUDGED), "drive": "differential"})
+    doctor = coverage_ros("doctor", scenario, "--move", "--use-sim-time")
+    assert doctor.wait() == 1
+    for name, (_, expected) in NUDGED.items():
+        (line,) = findings(doctor, name)
+        assert re.match(expected, line), line
+    for vehicle in vehicles:
+        away = np.linalg.norm(vehicle.poses[:, 1:4] - vehicle.poses[0, 1:4], axis=1)
+        assert away.max() < 0.11 and away[-1] < 0.03 and not vehicle.commands[-1, 1:].any()
+    moving = [it.commands[it.commands[:, 1:].any(axis=1), 0] for it in vehicles]
+    assert all(earlier[-1] < later[0] for earlier, later in pairwise(moving))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda it: it.name)
+def test_a_nudge_that_is_cut_short_ends_in_a_zero_command(number, start, coverage_ros, tmp_path):
+    vehicle = StandIn(start, tmp_path, "solo", (1, 0, 0, 0), "--flies")
+    robots = {"names": ["solo"], "frame": "world", "max_speed": 0.01}
+    doctor = coverage_ros("doctor", write_scenario(tmp_path, robots=robots), "--move")
+    wait_for(lambda: vehicle.speed, lambda: f"the nudge:\n{doctor.output}", 30)
+    doctor.process.send_signal(number)
+    assert doctor.wait() == 1 and "interrupted" in doctor.output and "All is well" not in doctor.output
+    wait_for(lambda: not vehicle.speed, "a zero command", 5)
+
+
+@pytest.mark.slow
+def test_doctor_sees_the_whole_graph_behind_a_discovery_server(start, coverage_ros, tmp_path):
+    program = shutil.which("fast-discovery-server") or shutil.which(
+        "fast-discovery-server", path=Path(sys.prefix) / "bin"
+    )
+    need("discovery-server", program, "fast-discovery-server is not installed")
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    # The wheels leave it to the caller to find the server's libraries.
+    libraries = [
+        *Path(sys.prefix).glob("lib/*/site-packages/ros_fastdds.libs"),
+        Path(program).parents[1] / "lib",
+    ]
+    path = ":".join([*map(str, libraries), os.environ.get("LD_LIBRARY_PATH", "")])
+    start(program, "-i", "0", "-l", "127.0.0.1", "-p", port, LD_LIBRARY_PATH=path)
+    client = {"ROS_DISCOVERY_SERVER": f"127.0.0.1:{port}", "ROS_SUPER_CLIENT": "False"}
+    fleet = {"sound": [(1, 0, 0, 0)], "misnamed": [(3, 0, 0, 0), "--pose-topic", "odometry"]}
+    stand_ins(lambda *command: start(*command, **client), tmp_path, fleet)
+    scenario = write_scenario(tmp_path, robots={"names": list(fleet)})
+    doctor = coverage_ros("doctor", scenario, "--timeout", "5", **client)
+    assert doctor.wait() == 1
+    assert findings(doctor, "sound") == ["ok"]
+    assert "there is /misnamed/odometry" in findings(doctor, "misnamed")[0]

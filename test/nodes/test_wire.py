@@ -98,11 +98,48 @@ def test_local_rho():
     assert (stamp, odometer, decoded.tolist()) == (STAMP, 7, knots.tolist())
 
 
-def test_sensors_special_values_follow_rep_117():
+@given(names, vectors, st.floats(-3, 3))
+def test_setpoints(frame, point, yaw):
+    message = sent(topic := wire.setpoint("/local", frame), (STAMP, point, yaw))
+    assert isinstance(message, PoseStamped) and xyz(message.pose.position) == point
+    assert_stamped(message, frame)
+    assert (message.pose.orientation.z, message.pose.orientation.w) == (math.sin(yaw / 2), math.cos(yaw / 2))
+    assert topic.decode(serialize_message(message)) == (STAMP, point, pytest.approx(yaw))
+    assert sent(topic, (STAMP, point, math.nan)).pose.orientation.w == 1
+
+
+def test_a_quaternion_of_any_norm_gives_its_yaw_and_one_of_zeros_gives_none():
+    topic, message = wire.pose("/pose", "pose_stamped"), PoseStamped()
+    for norm, yaw in ((2.0, 1.0), (-0.5, 1.0), (0.0, math.nan)):
+        message.pose.orientation.z, message.pose.orientation.w = norm * math.sin(0.5), norm * math.cos(0.5)
+        pose = topic.decode(serialize_message(message))
+        assert pose.finite and pose.yaw == pytest.approx(yaw, nan_ok=True)
+
+
+def test_ranges_follow_rep_117():
     sonar, _ = wire.sensors("range", "/left", "/right")
-    for metres, echoes in ((2.0, [(0, 2)]), (-math.inf, [(0, 0)]), (math.inf, []), (4.0, [])):
-        assert sonar.decode(Range(max_range=4.0, range=metres)) == echoes
+    for metres, echoes in ((2.0, [(0, 2)]), (-math.inf, [(0, 0)]), (math.inf, []), (4.0, []), (5.0, [])):
+        assert sonar.decode(Range(min_range=0.25, max_range=4.0, range=metres)) == echoes
+    for metres in (math.nan, 0.0, 0.125, -1.0):
+        with pytest.raises(ValueError, match="range"):
+            sonar.decode(Range(min_range=0.25, max_range=4.0, range=metres))
+
+
+def test_a_ranger_with_one_fixed_distance_says_only_whether_something_is_there():
+    switch, _ = wire.sensors("range", "/left", "/right")
+    assert switch.decode(Range(min_range=0.5, max_range=0.5, range=-math.inf)) == [(0, 0)]
+    assert switch.decode(Range(min_range=0.5, max_range=0.5, range=math.inf)) == []
+
+
+def test_scans_follow_rep_117():
     (laser,) = wire.sensors("laser_scan", "/scan", "")
-    ranges = [0.0, math.nan, 2.0, math.inf, -math.inf]
-    scan = LaserScan(angle_min=-1.0, angle_increment=0.5, range_min=0.25, range_max=4.0, ranges=ranges)
-    assert laser.decode(scan) == [(0, 2), (1, 0.25)]
+
+    def echoes(*ranges):
+        limits = {"range_min": 0.25, "range_max": 4.0}
+        return laser.decode(LaserScan(angle_min=-1.0, angle_increment=0.5, ranges=ranges, **limits))
+
+    assert echoes(0.0, math.nan, 2.0, math.inf, -math.inf, 0.125, 5.0) == [(0, 2), (1, 0.25)]
+    assert echoes(math.inf, math.nan) == []
+    for blind in ((math.nan, math.nan), (0.0, 0.125, math.nan), ()):
+        with pytest.raises(ValueError, match="no beam"):
+            echoes(*blind)

@@ -15,6 +15,8 @@ from itertools import groupby
 
 import numpy as np
 import rclpy
+import vehicle_body
+import vehicle_sensors
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.clock import Clock as TimerClock
 from rclpy.clock import ClockType
@@ -22,9 +24,6 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
-
-import vehicle_body
-import vehicle_sensors
 
 STEP = 0.04
 FAULTS = ("frozen", "occluded", "silent", "jumped", "no_fix", "poor_fix", "stuck")
@@ -125,11 +124,10 @@ class SimulatedTime(RealTime):
 
     def step(self):
         waited = time.monotonic() - self.moved_at
-        heard = [it.commanded_at for it in self.vehicles]
-        if None in heard and waited < STEP:  # real time, until the fleet is up
+        if not any(it.commanded_at for it in self.vehicles) and waited < STEP:  # real time, until one is up
             return
         late = [it for it in self.vehicles if it.commanded_at and it.commanded_at < self.time - 0.13]
-        if late and waited < 1.0:
+        if late and waited < 0.5:
             return
         for vehicle in late:  # its driver has fallen silent
             vehicle.commanded_at = math.inf
@@ -151,7 +149,7 @@ def main():
     try:
         from rclpy.experimental import EventsExecutor as Executor
     except ImportError:
-        Executor = SingleThreadedExecutor  # noqa: N806
+        Executor = SingleThreadedExecutor
     executor = Executor()
     for vehicle in world.vehicles:
         executor.add_node(vehicle.node)

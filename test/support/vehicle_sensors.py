@@ -9,7 +9,6 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformS
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import FluidPressure, Imu, LaserScan, NavSatFix, Range, Temperature
-
 from vehicle_world import ATMOSPHERE, SEA_WATER, degrees, temperature
 
 KINDS = {
