@@ -15,7 +15,10 @@ os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID="29")
 from support.fleet import COMMAND, Run, summary, wait_for, write_scenario
 from support.probe import Probe
 
-__all__ = ["Bench", "Run", "bench", "megabytes", "wait_for"]
+__all__ = ["Bench", "Run", "bench", "megabytes", "shared_megabytes", "wait_for"]
+
+# Set this variable to another installation's `coverage-ros` to measure that one.
+PROGRAM = (os.environ["COVERAGE_ROS_PROGRAM"],) if "COVERAGE_ROS_PROGRAM" in os.environ else COMMAND
 
 
 class Bench:
@@ -29,7 +32,7 @@ class Bench:
 
     def run(self, *options: str, **scenario: object) -> Run:
         path = write_scenario(self.folder, **scenario)
-        return self.start(*COMMAND, "run", path, "--out", self.folder / "out", *options)
+        return self.start(*PROGRAM, "run", path, "--out", self.folder / "out", *options)
 
     def summary(self) -> Any:
         return summary(self.folder / "out")
@@ -46,4 +49,12 @@ def megabytes(pid: int) -> float:
     try:
         return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
     except OSError:
+        return 0.0
+
+
+def shared_megabytes(pid: int) -> float:
+    """Proportional: a page is split among the processes that have it, so the sum is what they really take."""
+    try:
+        return int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) * 1024 / 1e6
+    except (OSError, IndexError):
         return 0.0

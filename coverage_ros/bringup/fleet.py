@@ -59,8 +59,6 @@ def whole_fleet(stack: ExitStack, scenario: Scenario, options: Options) -> Stage
             _add_vehicle(stage, name, Role.AGENT)
         _add_start(stage, options)
     else:
-        if len(names) > OWN_PROCESS_UP_TO:  # UDP does not keep up with a large fleet's bursts
-            stage.environment["COVERAGE_ROS_SHARED_MEMORY"] = "1"
         for group in _agent_groups(names):
             stage.add_node("agent", Role.AGENT, agent_parameters(stage), group)
         if backend.gazebo is None:

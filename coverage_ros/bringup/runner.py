@@ -10,14 +10,20 @@ import sys
 import time
 from contextlib import suppress
 
+from .fork import Fork, can_fork
 from .process import MONITORS, Process, Reaction, Supervisor
 from .stage import Stage
 
 POLL = 0.05  # seconds
 
+Child = subprocess.Popen[bytes] | Fork
 
-def run_stage(stage: Stage, timeout: float = math.inf) -> int:
-    """Returns the exit status: 0 if the monitor, where there is one, is content and no process has failed."""
+
+def run_stage(stage: Stage, timeout: float = math.inf, fork: bool = False) -> int:
+    """Returns the exit status: 0 if the monitor, where there is one, is content and no process has failed.
+
+    `fork` starts the nodes sooner and in less memory. It is for a process with no threads and no node of its own.
+    """
     for message in stage.messages:
         print(message, file=sys.stderr)
     signals: list[int] = []
@@ -26,11 +32,11 @@ def run_stage(stage: Stage, timeout: float = math.inf) -> int:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     }
     supervisor, deadline = Supervisor(stage.processes), time.monotonic() + timeout
-    running: dict[subprocess.Popen[bytes], Process] = {}
+    running: dict[Child, Process] = {}
     try:
         for process in stage.processes:
-            running[_start(stage, process)] = process
-        while not signals and _look_after(stage, running, supervisor):
+            running[_start(stage, process, fork)] = process
+        while not signals and _look_after(stage, running, supervisor, fork):
             if time.monotonic() > deadline:
                 print(f"coverage-ros: the {timeout:g} s of --timeout are over", file=sys.stderr)
                 break
@@ -43,17 +49,17 @@ def run_stage(stage: Stage, timeout: float = math.inf) -> int:
     return int(supervisor.failed or unhappy)
 
 
-def _start(stage: Stage, process: Process) -> subprocess.Popen[bytes]:
+def _start(stage: Stage, process: Process, fork: bool) -> Child:
     # Each leads a session of its own: Ctrl-C reaches it through us, and its children can be ended with it.
     environment = {**stage.environment, **process.environment}
+    if fork and can_fork(process.command, environment):
+        return Fork(process.command, environment)
     return subprocess.Popen(
         process.command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
     )
 
 
-def _look_after(
-    stage: Stage, running: dict[subprocess.Popen[bytes], Process], supervisor: Supervisor
-) -> bool:
+def _look_after(stage: Stage, running: dict[Child, Process], supervisor: Supervisor, fork: bool) -> bool:
     """Deal with those that have exited. Returns whether the run goes on."""
     for child in [child for child in running if child.poll() is not None]:
         process = running.pop(child)
@@ -64,15 +70,15 @@ def _look_after(
         if reaction is Reaction.END:
             return False
         if reaction is Reaction.RESTART:
-            running[_start(stage, process)] = process
+            running[_start(stage, process, fork)] = process
     return True
 
 
-def _stop(running: dict[subprocess.Popen[bytes], Process]) -> None:
+def _stop(running: dict[Child, Process]) -> None:
     began = time.monotonic()
     for child in running:
         # SIGTERM, since SIGINT would end a Python that is still starting with a traceback.
-        child.terminate()
+        child.send_signal(signal.SIGTERM)
         child.send_signal(signal.SIGCONT)  # it may have been frozen
     for child, process in running.items():
         with suppress(subprocess.TimeoutExpired):
@@ -81,6 +87,6 @@ def _stop(running: dict[subprocess.Popen[bytes], Process]) -> None:
         child.wait()
 
 
-def _signal_group(child: subprocess.Popen[bytes], number: int) -> None:
+def _signal_group(child: Child, number: int) -> None:
     with suppress(ProcessLookupError):
         os.killpg(child.pid, number)

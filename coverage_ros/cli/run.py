@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import math
+import sys
+import threading
 from contextlib import ExitStack
 from dataclasses import fields
 from pathlib import Path
@@ -101,19 +103,24 @@ def _options(arguments: argparse.Namespace) -> Options:
     return Options(**{it.name: getattr(arguments, it.name) for it in fields(Options) if it.name in arguments})
 
 
+def _alone() -> bool:
+    """False where a program that has threads or ROS of its own has called the command."""
+    return threading.active_count() == 1 and "rclpy" not in sys.modules
+
+
 def _run(arguments: argparse.Namespace) -> int:
     with ExitStack() as stack:
         stage = whole_fleet(stack, scenario_from_arguments(arguments), _options(arguments))
-        return run_stage(stage, arguments.timeout)
+        return run_stage(stage, arguments.timeout, _alone())
 
 
 def _robot(arguments: argparse.Namespace) -> int:
     with ExitStack() as stack:
         scenario = scenario_from_arguments(arguments)
-        return run_stage(one_vehicle(stack, scenario, arguments.name, _options(arguments)))
+        return run_stage(one_vehicle(stack, scenario, arguments.name, _options(arguments)), fork=_alone())
 
 
 def _station(arguments: argparse.Namespace) -> int:
     with ExitStack() as stack:
         stage = station(stack, scenario_from_arguments(arguments), _options(arguments))
-        return run_stage(stage, arguments.timeout)
+        return run_stage(stage, arguments.timeout, _alone())

@@ -41,6 +41,7 @@ class Shell(Node):
     exit_status = 0
     simulation = False  # its vehicles are this package's simulated ones
     timekeeper: Timekeeper | None = None  # under simulated time
+    served_in_order = False  # its executor hands it messages in the order of their arrival
 
     def __init__(self, name: str, robot: str | None = None, lean: bool = False) -> None:
         """A lean node has no parameter services and no rosout, whose endpoints slow a large fleet's discovery."""
@@ -146,6 +147,11 @@ class Shell(Node):
         )
         self._live.add(subscription)
         return subscription, receive
+
+    @property
+    def falls_behind(self) -> bool:
+        """Whether messages can still be waiting when the clock's comes. The events executor keeps their order."""
+        return self._ticking or not self.served_in_order
 
     def catch_up(self) -> None:
         """On a paced clock: take the messages that have come, without waiting for the executor."""

@@ -33,6 +33,7 @@ def spin(
     executor, nodes = fastest_executor(), create()
     for node in nodes:
         executor.add_node(node)
+        node.served_in_order = not isinstance(executor, SingleThreadedExecutor)
     over: Any = Future()
 
     def look_for_the_end() -> None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import struct
 
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from ..wire import CHORUS, STREAM, Scope, Topic, cdr
+from ..wire import CHORUS, STREAM, Qos, Scope, Topic, cdr
 from .followers import Ack
 
 BILLION = 10**9
@@ -32,6 +33,8 @@ def _read_ack(data: bytes) -> Ack:
 
 
 # In nanoseconds. Each simulation has its own, while somebody else's simulator serves every namespace.
-OWN_CLOCK = Topic("/clock", Clock, STREAM, _write_time, _read_time, True)
-FOREIGN_CLOCK = OWN_CLOCK._replace(scope=Scope.GLOBAL)
+FOREIGN_CLOCK = Topic("/clock", Clock, STREAM, _write_time, _read_time, True, Scope.GLOBAL)
+# In a queue of one, a new time would take the turn of a repeated old one, ahead of the readings between them.
+_IN_TURN = Qos(STREAM.publisher, QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT))
+OWN_CLOCK = FOREIGN_CLOCK._replace(qos=_IN_TURN, scope=Scope.FLEET)
 ACKS = Topic("/coverage/clock_ack", String, CHORUS, _write_ack, _read_ack, True)
