@@ -1,19 +1,21 @@
 """Fleets of real ROS nodes on the kinematic backend.
 
-python benchmarks/fleet.py [packed] [rounds] [hundred] [loss]
+python benchmarks/fleet.py [packed] [rounds] [demo] [hundred] [busy] [largest] [loss]
 """
 
 import math
 import os
+import re
 import signal
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import yaml
 from geometry_msgs.msg import PointStamped
-from harness import bench, megabytes, wait_for
-from nav_msgs.msg import Odometry
+from harness import bench, megabytes, shared_megabytes, wait_for
 
 WINDOW = 10.0  # seconds over which a rate is measured
 
@@ -22,7 +24,7 @@ def packed() -> None:
     """15 robots from one end of 20 m, against what physics allows."""
     for law in ("sweep", "dynamic"):
         with bench() as it:
-            it.run(law=law, robots={"count": 15, "start": "left"}).succeeds(300)
+            it.run("--speed", "max", law=law, robots={"count": 15, "start": "left"}).succeeds(300)
             result = it.summary()
         drives = np.abs((np.arange(15) + 0.5) * 20 / 15 - result["start"])
         limit = drives.max() / 0.5
@@ -54,30 +56,62 @@ def rounds() -> None:
         print(f"rounds, {law}: {rate:.0f} a second, {rate / bare:.2f} times that")
 
 
+def long_line(count: int) -> dict[str, Any]:
+    """2 m for each robot, with ρ doubled over a fifth of the line."""
+    field = {"type": "piecewise", "breaks": [0.5 * count, 0.9 * count], "values": [1, 2, 1]}
+    robots = {"count": count, "seed": 9, "max_speed": 2}
+    return {"law": "sweep", "line": {"length": 2 * count}, "field": field, "robots": robots}
+
+
+def settle(title: str, scenario: dict[str, Any], *options: str, busy_loops: int = 0) -> None:
+    """One run, timed by what it prints, beside the same fleet with no ROS. Any event is a false alarm."""
+    with bench(probe=False) as it:
+        it.simulate("--physical", **scenario).succeeds(600)
+        baseline = it.summary()["time"]
+        for _ in range(busy_loops):
+            it.start(sys.executable, "-c", "while True: pass")
+        began, run = time.monotonic(), it.run("--overwrite", *options, **scenario)
+        shown: dict[float, float] = {}  # when each simulated time was first seen
+        resident = shared = measured_at = 0.0
+        processes: list[int] = []
+        while run.process.poll() is None:
+            now = time.monotonic()
+            for simulated in re.findall(r"^t = *([\d.]+)", run.output, re.MULTILINE)[-1:]:
+                shown.setdefault(float(simulated), now)
+            if shown and now - measured_at > 2:
+                processes, measured_at = processes or list(run.processes()), now
+                resident = max(resident, sum(map(megabytes, processes)))
+                shared = max(shared, sum(map(shared_megabytes, processes)))
+            time.sleep(0.05)
+        result = it.summary()
+    (first, up), *_, (last, ended) = shown.items()
+    print(
+        f"{title}: up in {up - began:.1f} s; real-time factor {(last - first) / (ended - up):.2f}; "
+        f"{'settled' if result['settled'] else 'NOT settled'} after {result['time']:.1f} s, "
+        f"{result['time'] / baseline:.2f} times the {baseline:.1f} s with no ROS; "
+        f"{len(result['events'])} false alarms; "
+        f"{len(processes)} processes, {shared:.0f} MB ({resident:.0f} MB resident); "
+        f"load {os.getloadavg()[0]:.1f}",
+        flush=True,
+    )
+
+
+def demo() -> None:
+    scenario = yaml.safe_load((Path(__file__).resolve().parents[1] / "config" / "two_peaks.yaml").read_text())
+    settle("demo", scenario)
+    settle("demo at full speed", scenario, "--speed", "max")
+
+
 def hundred() -> None:
-    """A hundred robots on 100 m, beside eight."""
-    for count in (8, 100):
-        with bench() as it:
-            status, poses = it.probe.status(), it.probe.record(Odometry, "/robot_1/odom")
-            began = time.monotonic()
-            run = it.run(law="sweep", line={"length": 100 if count > 8 else 20}, robots={"count": count})
-            wait_for(lambda status=status, count=count: status.get("robots") == count, "all robots")
-            up, memory, first = time.monotonic() - began, 0.0, len(poses)
-            while run.process.poll() is None:
-                memory = max(memory, sum(map(megabytes, run.processes())))
-                time.sleep(1)
-            result = it.summary()
-        steps = np.diff(
-            [pose.header.stamp.sec + pose.header.stamp.nanosec * 1e-9 for _, pose in poses[first:]]
-        )
-        # A world that is held up for over two ticks drops the rest of that time.
-        factor = np.minimum(steps, 2 * np.median(steps)).sum() / steps.sum()
-        print(
-            f"{count} robots: up in {up:.1f} s; real-time factor {factor:.3f}; "
-            f"{status['rounds'] / status['time']:.1f} of 20 rounds a second; {memory:.0f} MB; "
-            f"{'settled' if result['settled'] else 'NOT settled'} after {result['time']:.1f} s; "
-            f"{len(result['events'])} false alarms"
-        )
+    settle("100 robots", long_line(100))
+
+
+def busy() -> None:
+    settle("100 robots beside two busy loops", long_line(100), busy_loops=2)
+
+
+def largest() -> None:
+    settle("300 robots", long_line(300))
 
 
 def loss() -> None:
@@ -103,6 +137,6 @@ def loss() -> None:
 
 
 if __name__ == "__main__":
-    every = {it.__name__: it for it in (packed, rounds, hundred, loss)}
+    every = {it.__name__: it for it in (packed, rounds, demo, hundred, busy, largest, loss)}
     for name in sys.argv[1:] or every:
         every[name]()

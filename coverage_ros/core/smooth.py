@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, cast
@@ -15,6 +15,16 @@ from numpy.typing import ArrayLike
 
 from .density import MOST_KNOTS, Array, Density, Table, check_interval, check_values
 from .errors import InputError
+
+FEW_POINTS = 2048
+
+
+def _elementwise(function: Callable[[float], float]) -> Callable[[ArrayLike], Array]:
+    on_objects = np.frompyfunc(function, 1, 1)
+    return lambda x: np.asarray(on_objects(x), dtype=float)
+
+
+_ERF, _ERFC = _elementwise(math.erf), _elementwise(math.erfc)
 
 
 class Smooth(Density):
@@ -79,6 +89,15 @@ class Peak(NamedTuple):
     height: float
 
 
+def _error_functions(count: int) -> tuple[Callable[[ArrayLike], Array], Callable[[ArrayLike], Array]]:
+    """erf and erfc for that many points. scipy's are faster, but cost a process 0.2 s and 13 MB to import."""
+    if count <= FEW_POINTS:
+        return _ERF, _ERFC
+    from scipy.special import erf, erfc
+
+    return erf, erfc
+
+
 class Gaussian(Smooth):
     """ρ = floor + Σ height · exp(−(x − center)² / 2·width²)."""
 
@@ -112,9 +131,8 @@ class Gaussian(Smooth):
         return rho
 
     def mass(self, x: ArrayLike) -> Array:
-        from scipy.special import erf, erfc  # slow to import, and most processes never get here
-
         x = np.clip(x, self.start, self.end)
+        erf, erfc = _error_functions(np.size(x))
         mass = self.floor * (x - self.start)
         for center, width, height in self.peaks:
             low, high = (self.start - center) / (width * math.sqrt(2)), (x - center) / (width * math.sqrt(2))
