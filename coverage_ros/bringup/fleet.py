@@ -113,7 +113,7 @@ def _open_stage(stack: ExitStack, scenario: Scenario, backend: Backend, options:
         claim_folder(options.out, options.overwrite, run_files(scenario))
     stage = Stage(stack, replace(scenario, backend=backend.name), backend.name, options.open_network)
     stage.simulated_time = backend.name != "hardware" or options.use_sim_time
-    vars(stage)["speed"] = options.speed
+    stage.speed = options.speed
     stage.environment[EPOCH_VARIABLE] = repr(EPOCH)
     stage.messages += [backend.reason] if backend.reason else []
     density, robots = scenario.density, scenario.robots

@@ -36,10 +36,10 @@ def add_simulator(stage: Stage, world: str, **parameters: object) -> None:
         Role.VITAL,
         ("director", world, *HOSTED),
         **agent_parameters(stage),  # for the director's newcomers
-        speed=float(getattr(stage, "speed", 1.0)),
+        speed=float(stage.speed),
         step=clock_step(stage.scenario),
         followers=" ".join(station + agents),
-        follower_nodes=len(station) + stage.scenario.robots.count,
+        robots=stage.scenario.robots.count,
         **parameters,
     )
     stage.processes[-1] = replace(stage.processes[-1], name="simulator")

@@ -15,7 +15,7 @@ from rclpy.time import Time
 
 from ..core.errors import InputError
 from .clock.steady import steady_time
-from .clock.timekeeper import Timekeeper
+from .clock.timekeeper import NO_TYPE_SERVICE, Timekeeper
 from .wire import STREAM, Scope, Topic, cdr
 
 T = TypeVar("T", bool, int, float, str)
@@ -44,9 +44,15 @@ class Shell(Node):
     served_in_order = False  # its executor hands it messages in the order of their arrival
 
     def __init__(self, name: str, robot: str | None = None, lean: bool = False) -> None:
-        """A lean node has no parameter services and no rosout, whose endpoints slow a large fleet's discovery."""
+        """A lean node has no services and no rosout, whose endpoints slow a large fleet's discovery."""
         self._constructed = False
-        super().__init__(name, namespace=robot, start_parameter_services=not lean, enable_rosout=not lean)
+        super().__init__(
+            name,
+            namespace=robot,
+            start_parameter_services=not lean,
+            enable_rosout=not lean,
+            parameter_overrides=[NO_TYPE_SERVICE] if lean else None,
+        )
         self._constructed = True
         self.simulated_time = bool(self.get_parameter("use_sim_time").value)
         self.fleet_namespace = self.get_namespace().removesuffix(f"/{robot}" if robot else "").rstrip("/")

@@ -22,7 +22,6 @@ class Ack(NamedTuple):
     pid: int
     nanoseconds: int
     connecting: int = 0  # its new subscriptions that have yet to hear anything
-    nodes: int = 1
     ending: bool = False  # it has the verdict, and the world is to stand still until it is gone
     name: str = ""  # of its first node, within the fleet's namespace
 
@@ -32,8 +31,8 @@ class Ack(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> Ack:
         """Raises ValueError."""
-        host, pid, nanoseconds, connecting, nodes, ending, name = text.split(" ")
-        return cls(host, int(pid), int(nanoseconds), int(connecting), int(nodes), ending == "1", name)
+        host, pid, nanoseconds, connecting, ending, name = text.split(" ")
+        return cls(host, int(pid), int(nanoseconds), int(connecting), ending == "1", name)
 
 
 class Life(Enum):

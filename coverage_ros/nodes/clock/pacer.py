@@ -10,6 +10,7 @@ from collections.abc import Callable
 from ...core.errors import InputError
 from ..shell import Shell
 from .followers import Ack, Followers
+from .progress import Progress
 from .steady import Stopwatch
 from .topics import ACKS, BILLION, OWN_CLOCK
 
@@ -19,7 +20,6 @@ REPEAT = 0.1  # the time is told again this often while it stands, since a messa
 CATCH_UP = 0.25  # a delay of up to this much is made up for
 CRAWL = 0.5  # for a step, at most, while DDS connects new subscriptions
 START_PATIENCE = 30.0  # without news of the processes that are missing at the start
-PROGRESS = 3.0  # between two words on a start that takes long
 WINDOW = 5.0  # over which the real-time factor is watched
 
 KEEPING_UP = 0.9  # of the speed that was asked for
@@ -32,14 +32,14 @@ class Pacer:
         self.speed = node.setting("speed", 1.0, "Simulated seconds a second, at most; it may be infinite.")
         self.step = node.setting("step", 0.05, "Simulated seconds from one time on the clock to the next.")
         self._expected = node.setting("followers", "", "The first node of each process to wait for.").split()
-        self._expected_nodes = node.setting("follower_nodes", 0, "All of their nodes, to show the progress.")
+        robots = node.setting("robots", 0, "How many agents those have, to show the progress of the start.")
         if not (node.timekeeper and self.speed > 0 and 0 < self.step < math.inf):
             raise InputError("a simulation's clock needs use_sim_time, and a speed and a step above zero")
         self._node, self._keeper, self._advance = node, node.timekeeper, advance or self.reached
         self._keeper.lead()
-        self._followers = Followers()
+        self._followers, self._progress = Followers(), Progress(node, robots)
         self._started = self._advancing = False
-        self._polled_at = self._told_at = self._news_at = self._shown_at = self._due = time.monotonic()
+        self._polled_at = self._told_at = self._news_at = self._due = time.monotonic()
         self._connecting_since = math.inf
         self._window: Stopwatch | None = None
         self._slowest_told = math.inf
@@ -54,7 +54,9 @@ class Pacer:
         self._followers.expect(nanoseconds)
         self._advancing = False
         self._tell()
-        if not (self._keeper.connecting or self._followers.connecting):
+        self._progress.connecting = self._keeper.connecting + self._followers.connecting
+        if not self._progress.connecting:
+            self._progress.over.set()
             self._connecting_since = math.inf
             return
         # Little simulated time must pass meanwhile, but some: it is the first message that shows a connection.
@@ -86,15 +88,11 @@ class Pacer:
             self._tell()
 
     def _look_at_the_start(self, now: float) -> None:
-        here = {ack.name: ack.nodes for ack in self._followers.latest.values() if ack.name in self._expected}
+        here = {ack.name for ack in self._followers.latest.values()}
         missing = [name for name in self._expected if name not in here]
         if missing and now - self._news_at > START_PATIENCE:
             _say(f"starting without {', '.join(missing)}, of which nothing has been heard")
         elif missing:
-            if now - self._shown_at > PROGRESS:
-                self._shown_at = now
-                up = sum(here.values())
-                print(f"Starting: {up} of {self._expected_nodes} nodes are up.", file=sys.stderr)
             return
         self._started, self._due = True, now
 

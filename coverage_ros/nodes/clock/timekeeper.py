@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 CONNECT_PATIENCE = 10.0
 CONNECT_PATIENCE_EACH = 0.05
 
+NO_TYPE_SERVICE = Parameter("start_type_description_service", value=False)
+
 
 @dataclass
 class Timer:
@@ -119,9 +121,7 @@ class Timekeeper:
         self.set(nanoseconds)
         if self.paced and self._timers:
             ending = any(node.finished for node in self._timers)
-            ack = self._ack._replace(
-                nanoseconds=nanoseconds, connecting=self.connecting, nodes=len(self._timers), ending=ending
-            )
+            ack = self._ack._replace(nanoseconds=nanoseconds, connecting=self.connecting, ending=ending)
             (self._acks or self._advertise()).publish(ACKS.encode(ack))
 
     def _advertise(self) -> Any:
@@ -134,7 +134,7 @@ class Timekeeper:
             use_global_arguments=False,
             enable_rosout=False,
             start_parameter_services=False,
-            parameter_overrides=[Parameter("start_type_description_service", value=False)],
+            parameter_overrides=[NO_TYPE_SERVICE],
         )
         topic = node.resolve_topic_name(node.resolve(ACKS).name)
         self._acks = self._reporter.create_publisher(ACKS.type, topic, ACKS.qos.publisher)

@@ -74,8 +74,8 @@ def test_the_kernel_tells_the_frozen_and_the_dead_from_the_merely_silent():
 
 
 def test_an_acknowledgement_survives_as_text_and_nonsense_is_refused():
-    ack = Ack(this_host(), 12, 10**15, 3, 50, True, "robot_1/agent")
+    ack = Ack(this_host(), 12, 10**15, 3, True, "robot_1/agent")
     assert Ack.parse(ack.text()) == ack
-    for text in ("", "hello", "a b c d e f g"):
+    for text in ("", "hello", "a b c d e f"):
         with pytest.raises(ValueError):
             Ack.parse(text)
