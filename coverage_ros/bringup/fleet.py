@@ -21,6 +21,7 @@ from .backends import Backend, add_world, choose_backend
 from .process import Role
 from .simulator import HOSTED, add_simulator, agent_parameters
 from .stage import Stage
+from .switchboard import add_switchboard
 from .windows import add_rviz
 
 MOST_ROBOTS = 300  # beyond this, DDS discovery on one host takes minutes
@@ -111,8 +112,14 @@ def _open_stage(stack: ExitStack, scenario: Scenario, backend: Backend, options:
     require_ros()
     if options.out:
         claim_folder(options.out, options.overwrite, run_files(scenario))
-    stage = Stage(stack, replace(scenario, backend=backend.name), backend.name, options.open_network)
-    stage.simulated_time = backend.name != "hardware" or options.use_sim_time
+    stage = Stage(
+        stack,
+        replace(scenario, backend=backend.name),
+        backend.name,
+        options.open_network,
+        options.namespace,
+        options.use_sim_time,
+    )
     stage.speed = options.speed
     stage.environment[EPOCH_VARIABLE] = repr(EPOCH)
     stage.messages += [backend.reason] if backend.reason else []
@@ -149,6 +156,7 @@ def _check(scenario: Scenario, backend: Backend, options: Options) -> None:
 
 
 def _add_station(stage: Stage, options: Options) -> None:
+    add_switchboard(stage)
     out = str(options.out.resolve()) if options.out else ""
     role = Role.JUDGE if options.until_settled else Role.WITNESS
     stage.add_scenario_node(

@@ -13,7 +13,7 @@ from .stage import Stage
 
 # The nodes that tick after the world, in order. The driver is first, since agents answer the sensors at once:
 # it would get some of their new goals, and not others, as the machine's load decides.
-HOSTED = ("driver", "sensing")
+HOSTED = ("driver", "sensing", "switchboard")
 
 
 def parse_speed(text: str) -> float:

@@ -60,6 +60,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def _add_fleet_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--namespace", default="", metavar="NS", help="for the fleet's nodes and topics")
     parser.add_argument(
         "--use-sim-time",
         action="store_true",

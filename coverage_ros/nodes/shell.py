@@ -14,6 +14,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.time import Time
 
 from ..core.errors import InputError
+from . import namespace
 from .clock.steady import steady_time
 from .clock.timekeeper import NO_TYPE_SERVICE, Timekeeper
 from .wire import STREAM, Scope, Topic, cdr
@@ -48,7 +49,7 @@ class Shell(Node):
         self._constructed = False
         super().__init__(
             name,
-            namespace=robot,
+            namespace=namespace.of(robot),
             start_parameter_services=not lean,
             enable_rosout=not lean,
             parameter_overrides=[NO_TYPE_SERVICE] if lean else None,
