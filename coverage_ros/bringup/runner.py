@@ -64,7 +64,7 @@ def _look_after(stage: Stage, running: dict[Child, Process], supervisor: Supervi
     for child in [child for child in running if child.poll() is not None]:
         process = running.pop(child)
         _signal_group(child, signal.SIGKILL)
-        reaction, message = supervisor.on_exit(process, child.returncode)
+        reaction, message = supervisor.on_exit(process, child.wait())
         if message:
             print(f"coverage-ros: {message}", file=sys.stderr)
         if reaction is Reaction.END:

@@ -39,7 +39,7 @@ def add_simulator(stage: Stage, world: str, **parameters: object) -> None:
         speed=float(stage.speed),
         step=clock_step(stage.scenario),
         followers=" ".join(station + agents),
-        robots=stage.scenario.robots.count,
+        agents=stage.scenario.robots.count,
         **parameters,
     )
     stage.processes[-1] = replace(stage.processes[-1], name="simulator")

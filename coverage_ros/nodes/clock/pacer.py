@@ -32,7 +32,7 @@ class Pacer:
         self.speed = node.setting("speed", 1.0, "Simulated seconds a second, at most; it may be infinite.")
         self.step = node.setting("step", 0.05, "Simulated seconds from one time on the clock to the next.")
         self._expected = node.setting("followers", "", "The first node of each process to wait for.").split()
-        robots = node.setting("robots", 0, "How many agents those have, to show the progress of the start.")
+        robots = node.setting("agents", 0, "How many agents those have, to show the progress of the start.")
         if not (node.timekeeper and self.speed > 0 and 0 < self.step < math.inf):
             raise InputError("a simulation's clock needs use_sim_time, and a speed and a step above zero")
         self._node, self._keeper, self._advance = node, node.timekeeper, advance or self.reached
