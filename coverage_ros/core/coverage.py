@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .density import Array, Density
+from .spacing import spaced_positions
 
 
 def phi(density: Density, positions: ArrayLike) -> float:
@@ -25,6 +27,18 @@ def phi_optimal(density: Density, count: int) -> float:
 def optimal_positions(density: Density, count: int) -> Array:
     """The only places that reach Φ*: F(xᵢ) = (2i − 1)·M / 2n."""
     return _spread(density, count, 0.0, density.total)
+
+
+def best_positions(density: Density, count: int, min_gap: float, closed: bool = False) -> Array | None:
+    """The places of least Φ that keep `min_gap`: the optimum, if that does. None if the robots do not fit.
+
+    On a `closed` route the gap also holds across the join.
+    """
+    optimal = optimal_positions(density, count)
+    around = [optimal[0] + density.end - density.start] if closed and count > 1 else []
+    if (np.diff([*optimal, *around]) >= min_gap * (1 - 1e-9)).all():
+        return optimal
+    return spaced_positions(density, count, min_gap, closed=closed)
 
 
 def stretches(density: Density, positions: ArrayLike) -> Array:
@@ -50,6 +64,12 @@ class Assessment:
     optimal: Array  # the best place for each robot, ascending
     cramped: bool  # those places leave less room than min_gap somewhere
     within_reach: bool  # every part is within the tolerance of the best that its robots can promise
+    _search: Callable[[], float] | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def phi_reachable(self) -> float:
+        """The least Φ that keeps min_gap, which is Φ* unless cramped. It takes a search, made when first asked."""
+        return max(self._search(), self.phi_optimal) if self._search else self.phi_optimal
 
     @property
     def ratio(self) -> float:
@@ -65,18 +85,27 @@ def assess(
 ) -> Assessment:
     """Judge at least one working robot. Nobody passes an obstacle, so each part is judged as its own line."""
     worst, places, cramped, within_reach = (0.0, 1.0), [], False, True
+    search = None
     for robots, left, right in _parts(np.sort(positions), obstacles):
         low, high = (float(mass) for mass in density.mass([left, right]))
         best = _spread(density, len(robots), low, high)
         found = _phi(density.mass(robots), low, high)
         ideal = reachable = max(high - low, 1e-15 * density.total) / (2 * len(robots))
-        if (np.diff([left, *best, right]) < min_gap).any():
+        if tight := (np.diff([left, *best, right]) < min_gap).any():
             cramped, reachable = True, max(ideal, _jammed_phi(density, left, right, min_gap))
         within_reach &= found <= tolerance * reachable
         if found / ideal >= worst[0] / worst[1]:
             worst = (found, ideal)
+            search = partial(_spaced_phi, density, robots, min_gap, left, right) if tight else None
         places.append(best)
-    return Assessment(*worst, np.concatenate(places), cramped, within_reach)
+    return Assessment(*worst, np.concatenate(places), cramped, within_reach, search)
+
+
+def _spaced_phi(density: Density, robots: Array, min_gap: float, left: float, right: float) -> float:
+    """Robots that do not fit with the gap between them can do no better than they do."""
+    best = spaced_positions(density, len(robots), min_gap, left, right)
+    low, high = density.mass([left, right]).tolist()
+    return _phi(density.mass(robots if best is None else best), low, high)
 
 
 def _parts(positions: Array, obstacles: Sequence[float]) -> Iterator[tuple[Array, float, float]]:
