@@ -9,6 +9,7 @@ robots:
   command: twist_stamped
   command_topic: /{name}/diff_drive_controller/cmd_vel
   pose_topic: /{name}/diff_drive_controller/odom
+  when_stopped: silent
   max_speed: 0.4   # set these four to suit your rovers
   max_acceleration: 0.5
   max_turn_rate: 1.0

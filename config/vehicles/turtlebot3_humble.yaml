@@ -8,6 +8,7 @@ robots:
   names: [tb1, tb2, tb3]
   drive: differential
   command: twist
+  when_stopped: silent # so that teleoperation works until the start
   max_speed: 0.2       # a Burger can do 0.22 m/s, a Waffle 0.26
   max_acceleration: 0.5
   max_turn_rate: 1.5   # a Burger can do 2.84 rad/s, a Waffle 1.82

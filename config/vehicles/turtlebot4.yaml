@@ -8,6 +8,7 @@ robots:
   names: [tb1, tb2, tb3]
   drive: differential
   command: twist_stamped
+  when_stopped: silent  # so that teleoperation works until the start
   max_speed: 0.3        # it can do 0.31 m/s
   max_acceleration: 0.5
   max_turn_rate: 1.5    # it can do 1.9 rad/s
