@@ -33,6 +33,11 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     add_scenario_arguments(parser, law=False)
     parser.add_argument(
+        "--move",
+        action="store_true",
+        help="also nudge each robot in turn by a few centimetres, to check its heading, name, scale and wheels",
+    )
+    parser.add_argument(
         "--use-sim-time", action="store_true", help="the vehicles are in a simulator that publishes /clock"
     )
     _add_options(parser, _doctor)
@@ -109,9 +114,10 @@ def _doctor(arguments: argparse.Namespace) -> int:
     scenario = scenario_from_arguments(arguments)
     namespace.enter(arguments.namespace, scenario.fleet)
     require_ros()
-    from ..nodes.doctor import Doctor
+    from ..nodes.doctor import Doctor, see_the_whole_graph
 
-    return _spin(Doctor, scenario, arguments.timeout, use_sim_time=arguments.use_sim_time)
+    see_the_whole_graph()
+    return _spin(Doctor, scenario, arguments.timeout, arguments.move, use_sim_time=arguments.use_sim_time)
 
 
 def _spin(node: Callable[..., Any], *arguments: object, use_sim_time: bool = False) -> int:
