@@ -39,9 +39,10 @@ def hosts(start):
 def test_a_vehicle_that_names_the_laptop_as_a_peer_hears_nothing_of_a_simulation(hosts, tmp_path):
     laptop, host = hosts
     scenario = write_scenario(tmp_path, line={"length": 4}, robots={"count": 2, "start": "left"})
-    vehicle = StandIn(
-        partial(host.start, ROS_STATIC_PEERS=laptop.address), tmp_path, "robot_1", (0.2, 0, 0, 0)
-    )
+    # Under this range a node calls on 32 of a peer's processes, and under the default on only 4.
+    caller = partial(host.start, ROS_STATIC_PEERS=laptop.address, ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    vehicle = StandIn(caller, tmp_path, "robot_1", (0.2, 0, 0, 0))
+    by_multicast = StandIn(host.start, tmp_path, "robot_2", (0.8, 0, 0, 0))
     laptop.folder = tmp_path
     for name in ("lab.xml", "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"):
         (tmp_path / name).write_text(PEERS.format(host.address))
@@ -69,7 +70,7 @@ def test_a_vehicle_that_names_the_laptop_as_a_peer_hears_nothing_of_a_simulation
     for stop in stops:
         stop.succeeds()
         assert "Stopped: robot_1, robot_2." in stop.output
-    assert len(vehicle.commands) == 0
+    assert len(vehicle.commands) == len(by_multicast.commands) == 0
     run.close()
 
     # The vehicle was listening all along.
