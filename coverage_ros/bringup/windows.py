@@ -30,11 +30,12 @@ def add_rviz(stage: Stage) -> None:
         return
     configuration = stage.folder / "coverage.rviz"
     configuration.write_text(rviz_configuration(stage.scenario.line), encoding="utf-8")
-    stage.add_program("rviz", ("rviz2", "-d", str(configuration)), Role.EXTRA)
+    arguments = stage.ros_arguments("rviz", {"use_sim_time": stage.simulated_time})
+    stage.add_program("rviz", ("rviz2", "-d", str(configuration), *arguments), Role.EXTRA)
     # RViz warns of a fixed frame that no transform mentions. No vehicle's tree will have this child.
     if publisher := find_ros_program("tf2_ros", "static_transform_publisher"):
         frames = ("--frame-id", "world", "--child-frame-id", "coverage_origin")
-        quiet = ("--ros-args", "--log-level", "warn")
+        quiet = ("--ros-args", *stage.remappings(), "--log-level", "warn")
         stage.add_program("world_frame", (str(publisher), *frames, *quiet), Role.EXTRA)
 
 
