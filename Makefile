@@ -13,7 +13,9 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # A ROS installation's pytest plugins fail with a newer pytest, and the tests need none.
 export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
-.PHONY: demo demo-gazebo gazebo install test test-all lint
+GAZEBOS := gazebo-harmonic gazebo-ionic gazebo-jetty gazebo-classic
+
+.PHONY: demo demo-gazebo demo-rovers gazebo $(GAZEBOS) install test test-all lint
 
 demo: install
 	$(BIN)/coverage-ros run config/two_peaks.yaml --out $(OUT)
@@ -21,8 +23,15 @@ demo: install
 demo-gazebo: install gazebo
 	$(BIN)/coverage-ros run config/two_peaks.yaml --backend gazebo --out $(OUT)
 
+demo-rovers: install gazebo
+	$(BIN)/coverage-ros run config/patrol.yaml --backend gazebo --gui --out $(OUT)
+
+# gz sim where there is conda, mamba or micromamba, and else Gazebo Classic.
 gazebo:
 	tools/install-gazebo
+
+$(GAZEBOS): gazebo-%:
+	$(if $(filter classic,$*),tools/install-gazebo-classic,tools/install-gz-sim $*)
 
 install: $(VENV)/installed
 
