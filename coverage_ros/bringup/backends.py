@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import os
 import shutil
+import signal
+import sys
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..core.errors import InputError
 from ..gazebo.discovery import Gazebo, GzSim, choose_gazebo, find_bridge
-from ..gazebo.robot import check_scenario, rail_misfit
+from ..gazebo.pacing import can_wait
+from ..gazebo.robot import check_scenario, find_misfit, has_lidar, with_lidars
 from ..gazebo.simulation import Simulation, prepare
 from ..scenario.model import BACKENDS, Scenario
 from .process import Role
+from .simulator import add_simulator
 from .stage import Stage
 from .windows import has_screen
 
@@ -21,6 +26,7 @@ class Backend:
     name: str  # never auto
     reason: str = ""  # which it is and why, where the user did not choose it outright
     gazebo: Gazebo | None = None
+    bindings: str | None = None  # the relay's Python, where there is no ros_gz_bridge
 
 
 def choose_backend(wanted: str, scenario: Scenario) -> Backend:
@@ -28,37 +34,57 @@ def choose_backend(wanted: str, scenario: Scenario) -> Backend:
         raise InputError(f"there is no backend {wanted!r}; choose one of {', '.join(BACKENDS)}")
     if wanted in ("kinematic", "hardware"):
         return Backend(wanted)
-    misfit = rail_misfit(scenario)
-    if misfit and wanted == "auto":
-        return Backend("kinematic", f"Using the kinematic simulator, because {misfit.why}.")
-    check_scenario(scenario)
     choice = choose_gazebo()
     if choice.gazebo is None and wanted == "auto":
         return Backend("kinematic", f"Using the kinematic simulator. {choice.reason}")
-    return Backend("gazebo", choice.reason, choice.require())
+    gazebo = choice.require()
+    misfit = find_misfit(scenario, gazebo)
+    if misfit and wanted == "auto":
+        return Backend("kinematic", f"Using the kinematic simulator, because {misfit.why}.")
+    check_scenario(scenario, gazebo)
+    return Backend("gazebo", choice.reason, gazebo, choice.bindings)
+
+
+def with_sensors(simulated: Scenario, asked: Scenario, backend: Backend) -> Scenario:
+    """The simulated scenario, with those of the sensors that were asked for which this world has."""
+    return with_lidars(simulated) if isinstance(backend.gazebo, GzSim) and has_lidar(asked) else simulated
 
 
 def add_world(stage: Stage, backend: Backend, gui: bool) -> None:
-    if backend.gazebo is None:
+    gazebo = backend.gazebo
+    if gazebo is None:
         stage.add_scenario_node("kinematic", Role.VITAL)
         return
-    simulation = prepare(stage.scenario, backend.gazebo, stage.folder / "gazebo")
+    speed = getattr(stage, "speed", 1.0)
+    if speed != 1 and not (isinstance(gazebo, GzSim) and can_wait(gazebo)):
+        stage.messages.append(
+            f"{gazebo} runs in real time, whatever the speed. That needs gz sim 6.13 or later."
+        )
+    simulation = prepare(stage.scenario, gazebo, stage.folder / "gazebo", speed)
     stage.environment.update(simulation.environment)
     address = " ".join(f"{name}={value}" for name, value in simulation.address.items())
     stage.messages.append(f"Gazebo's own tools reach this run after: export {address}")
-    # The robots have no cameras, and a server that sees a screen starts a renderer all the same.
+    # A server that sees a screen starts a renderer on it, and a lidar needs none.
     stage.add_program("gazebo", simulation.server, Role.VITAL, {"DISPLAY": ""})
-    if isinstance(backend.gazebo, GzSim):
-        bridge = stage.ros_arguments("bridge", {"config_file": str(simulation.bridge_file)})
-        quiet = ("--log-level", "warn")  # or it prints a line for each topic
-        stage.add_program("bridge", (str(find_bridge()), *bridge, *quiet), Role.VITAL)
-        stage.add_scenario_node(
-            "gazebo_sim", Role.VITAL, program=backend.gazebo.program, version=backend.gazebo.version[0]
-        )
+    if isinstance(gazebo, GzSim):
+        major, minor, *_ = *gazebo.version, 0
+        _add_bridge(stage, str(simulation.bridge_file), major, backend.bindings)
+        add_simulator(stage, "gazebo_sim", program=gazebo.program, version=major, minor_version=minor)
     else:
         stage.add_scenario_node("gazebo_classic", Role.VITAL, use_sim_time=False)  # it is the clock
     if gui:
         _add_window(stage, simulation)
+
+
+def _add_bridge(stage: Stage, file: str, version: int, bindings: str | None) -> None:
+    if bindings:
+        stage.add_node(
+            "gazebo_relay", Role.VITAL, {"config_file": file, "python": bindings, "version": version}
+        )
+        return
+    arguments = stage.ros_arguments("bridge", {"config_file": file})
+    quiet = ("--log-level", "warn")  # or it prints a line for each topic
+    stage.add_program("bridge", (str(find_bridge()), *arguments, *quiet), Role.VITAL)
 
 
 def _add_window(stage: Stage, simulation: Simulation) -> None:
@@ -68,4 +94,5 @@ def _add_window(stage: Stage, simulation: Simulation) -> None:
         program = os.path.basename(simulation.gui[0])
         stage.messages.append(f"{program} is not installed, so Gazebo runs without its window.")
     else:
-        stage.add_program("gazebo_window", simulation.gui, Role.EXTRA)
+        reaper = (sys.executable, "-I", "-S", str(Path(__file__).with_name("reaper.py")))
+        stage.add_program("gazebo_window", (*reaper, *simulation.gui), Role.EXTRA, last_signal=signal.SIGTERM)

@@ -36,10 +36,23 @@ def fill(element: Element, /, **children: Value) -> Element:
 
 def add_visual(
     link: Element, name: str, pose: Iterable[float], colour: Colour, shape: str, **dimensions: Value
-) -> None:
+) -> Element:
     visual = add(link, "visual", name, pose=pose, cast_shadows=False)
     add(add(visual, "geometry"), shape, **dimensions)
     add(visual, "material", ambient=(*colour, 1), diffuse=(*colour, 1), specular=(0.1, 0.1, 0.1, 1))
+    return visual
+
+
+def cast_shadows(link: Element) -> None:
+    for switch in link.iter("cast_shadows"):
+        switch.text = spell(True)
+
+
+def add_mass(link: Element, mass: float, radius: float, centre: Iterable[float] = (0, 0, 0)) -> None:
+    """That of a solid ball."""
+    moment = 0.4 * mass * radius**2
+    inertial = add(link, "inertial", pose=(*centre, 0, 0, 0), mass=mass)
+    add(inertial, "inertia", ixx=moment, iyy=moment, izz=moment, ixy=0, ixz=0, iyz=0)
 
 
 def document(content: Element) -> str:

@@ -40,10 +40,14 @@ def under_water(line: Line) -> bool:
     return line.vertical and bool(line.points[:, 2].min() < 0)
 
 
-def base_world(line: Line) -> Element:
-    """The water column or the ground track, with its surroundings scaled and moved to fit the line."""
-    file = share_path("worlds", "water_column.sdf" if under_water(line) else "track.sdf")
-    world: Element = parse(file).find("world")
+def level(line: Line) -> bool:
+    return bool(np.ptp(line.points[:, 2]) < 1e-3)
+
+
+def base_world(line: Line, outdoors: bool = False) -> Element:
+    """The water column, the track or the open ground, with its surroundings scaled and moved to fit the line."""
+    name = "water_column" if under_water(line) else "ground" if outdoors else "track"
+    world: Element = parse(share_path("worlds", f"{name}.sdf")).find("world")
     x, y, _ = line.point((line.start + line.end) / 2)
     for model in world.findall("model"):
         for element in (*model.iter("pose"), *model.iter("size")):
@@ -68,12 +72,17 @@ def density_model(line: Line, density: Density, name: str = DENSITY) -> Element:
     """ρ as a bar chart behind the rail. Each bar shows its mean, so no narrow peak falls between two."""
     model, link = _drawing(name, line)
     size, width = unit(line), line.length / BARS
-    masses = np.diff(density.mass(np.linspace(line.start, line.end, BARS + 1)))
-    for i, share in enumerate(masses / masses.max()):
+    for i, share in enumerate(shares(line, density)):
         height = size * max(PLOT_HEIGHT * share, 0.02)
         pose = ((i + 0.5) * width, 0.6 * size, height / 2, 0, 0, 0)
-        add_visual(link, f"bar_{i}", pose, _colour(share), "box", size=(0.88 * width, 0.1 * size, height))
+        add_visual(link, f"bar_{i}", pose, shade(share), "box", size=(0.88 * width, 0.1 * size, height))
     return model
+
+
+def shares(line: Line, density: Density) -> list[float]:
+    """The mean of ρ under each bar, as a share of the greatest."""
+    masses = np.diff(density.mass(np.linspace(line.start, line.end, BARS + 1)))
+    return list(masses / masses.max())
 
 
 def density_sdf(line: Line, density: Density, name: str) -> str:
@@ -86,7 +95,7 @@ def _drawing(name: str, line: Line) -> tuple[Element, Element]:
     return model, add(model, "link", "drawing")
 
 
-def _colour(share: float) -> Colour:
+def shade(share: float) -> Colour:
     stops = np.linspace(0, 1, len(_RAMP))
     red, green, blue = (round(float(np.interp(share, stops, channel)), 3) for channel in _RAMP.T)
     return red, green, blue

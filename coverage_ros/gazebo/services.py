@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import os
+import queue
 import subprocess
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from .discovery import GzSim
@@ -33,6 +35,9 @@ class GzServices:
     def pause(self, paused: bool = True) -> None:
         self._call("control", "WorldControl", f"pause: {str(paused).lower()}")
 
+    def reset(self) -> None:
+        self._call("control", "WorldControl", "reset: {all: true}")
+
     def _call(self, service: str, request_type: str, request: str) -> None:
         name, types = f"/world/{WORLD}/{service}", f"{self.gazebo.brand}.msgs"
         command = [
@@ -54,6 +59,40 @@ class GzServices:
         if "data: true" not in done.stdout:  # the tool exits with 0 even when nobody answers
             answer = (done.stderr + done.stdout).strip() or "the server said no"
             raise GazeboError(f"{self.gazebo} did not carry out {name}: {answer}")
+
+
+class Orders:
+    """Carries requests out one by one, on a thread: each takes the command-line tool a good part of a second."""
+
+    def __init__(self) -> None:
+        self._queue: queue.SimpleQueue[tuple[Callable[[], None], threading.Event]] = queue.SimpleQueue()
+        self._last_urgent: threading.Event | None = None
+        self._refusal: GazeboError | None = None
+        threading.Thread(target=self._carry_out, daemon=True).start()
+
+    def put(self, request: Callable[[], None], urgent: bool = False) -> None:
+        done = threading.Event()
+        self._last_urgent = done if urgent else self._last_urgent
+        self._queue.put((request, done))
+
+    @property
+    def busy(self) -> bool:
+        """Whether an urgent one has yet to be answered."""
+        return self._last_urgent is not None and not self._last_urgent.is_set()
+
+    def check(self) -> None:
+        """Raises GazeboError once one has failed."""
+        if self._refusal:
+            raise self._refusal
+
+    def _carry_out(self) -> None:
+        while True:
+            request, done = self._queue.get()
+            try:
+                request()
+            except GazeboError as error:
+                self._refusal = error
+            done.set()
 
 
 def _quote(text: str) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 from ..scenario.model import Scenario
 from .bridge import bridge_yaml
 from .discovery import Classic, Gazebo, GzSim
+from .robot import has_lidar
 from .world import world_sdf
 
 LOOPBACK = "127.0.0.1"
@@ -17,7 +18,7 @@ LOOPBACK = "127.0.0.1"
 
 @dataclass(frozen=True)
 class Simulation:
-    """No command goes through a shell, so each process is Gazebo itself and gets the signals sent to it."""
+    """The server is Gazebo itself, and gets the signals sent to it. A window may be a child of its command."""
 
     gazebo: Gazebo
     server: tuple[str, ...]
@@ -32,18 +33,23 @@ class Simulation:
         return {name: value for name, value in self.environment.items() if name.endswith(endings)}
 
 
-def prepare(scenario: Scenario, gazebo: Gazebo, folder: Path) -> Simulation:
-    """Write the run's files into `folder`, which has to last as long as the run. Start nothing."""
-    sdf = world_sdf(scenario, gazebo)
+def prepare(scenario: Scenario, gazebo: Gazebo, folder: Path, speed: float | None = None) -> Simulation:
+    """Write the run's files into `folder`, which has to last as long as the run. Start nothing.
+
+    With a `speed`, gz sim waits for the fleet after every beat. Without, it runs by itself in real time.
+    """
+    sdf = world_sdf(scenario, gazebo, speed)
     folder.mkdir(parents=True, exist_ok=True)
     world = folder.resolve() / "world.sdf"
     world.write_text(sdf, encoding="ascii")
-    return _gz_sim(scenario, gazebo, world) if isinstance(gazebo, GzSim) else _classic(gazebo, world)
-
-
-def _gz_sim(scenario: Scenario, gazebo: GzSim, world: Path) -> Simulation:
+    if not isinstance(gazebo, GzSim):
+        return _classic(gazebo, world)
     bridge_file = world.with_name("bridge.yaml")
-    bridge_file.write_text(bridge_yaml(scenario, gazebo), encoding="ascii")
+    bridge_file.write_text(bridge_yaml(scenario, gazebo, speed is not None), encoding="ascii")
+    return _gz_sim(scenario, gazebo, world, bridge_file)
+
+
+def _gz_sim(scenario: Scenario, gazebo: GzSim, world: Path, bridge_file: Path) -> Simulation:
     command = (
         gazebo.program,
         "gazebo" if gazebo.ignition else "sim",
@@ -52,9 +58,10 @@ def _gz_sim(scenario: Scenario, gazebo: GzSim, world: Path) -> Simulation:
     )
     # Up to 6.16 a removed robot's plugins live on, and print two errors at every step.
     quiet = ("--verbose", "0") if gazebo.version < (6, 17) else ()
+    rendering = ("--headless-rendering",) if has_lidar(scenario) else ()
     return Simulation(
         gazebo,
-        server=(*command, *quiet, "-s", "-r", str(world)),
+        server=(*command, *quiet, *rendering, "-s", "-r", str(world)),
         gui=(*command, "-g"),
         environment=_private_environment("IGN" if gazebo.ignition else "GZ"),
         bridge_file=bridge_file,

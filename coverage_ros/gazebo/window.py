@@ -5,17 +5,23 @@ from __future__ import annotations
 import math
 from xml.etree.ElementTree import Element
 
+import numpy as np
+
 from ..core.line import Line
 from .discovery import Gazebo, GzSim
 from .elements import Value, add, spell
+from .route import facing
 from .scenery import PLOT_HEIGHT, heading, unit
 
 _ASPECT = 1.7  # of the narrowest window in which the whole line should fit
 _TILT = 0.2  # radians below the horizon
+_OVERLOOK = 0.6  # the same, for a route that bends
 
 
 def camera_pose(line: Line, field_of_view: float) -> tuple[float, ...]:
     """From the side and a little above, far enough for the line and the plot of ρ to fit."""
+    if not line.straight:
+        return _overlook(line, field_of_view)
     pitch, yaw = heading(line)
     plot, level, steep = PLOT_HEIGHT * unit(line), abs(math.cos(pitch)), abs(math.sin(pitch))
     width, height = line.length * level + plot * steep, line.length * steep + plot * level
@@ -31,6 +37,22 @@ def camera_pose(line: Line, field_of_view: float) -> tuple[float, ...]:
         _TILT,
         yaw + math.pi / 2,
     )
+
+
+def _overlook(line: Line, field_of_view: float) -> tuple[float, ...]:
+    """From above the route's long side, and as close as leaves every point of it in view."""
+    yaw = facing(line)
+    right = np.array([math.sin(yaw), -math.cos(yaw), 0.0])
+    ahead = np.array(
+        [*(math.cos(_OVERLOOK) * np.array([math.cos(yaw), math.sin(yaw)])), -math.sin(_OVERLOOK)]
+    )
+    centre = (line.points.min(axis=0) + line.points.max(axis=0)) / 2
+    points, margin = line.points - centre, 1.5 * unit(line)
+    across = np.maximum(
+        abs(points @ right) + margin, _ASPECT * (abs(points @ np.cross(right, ahead)) + margin)
+    )
+    distance = float(np.max(across / math.tan(field_of_view / 2) - points @ ahead))
+    return (*(centre - distance * ahead).tolist(), 0.0, _OVERLOOK, yaw)
 
 
 def add_window(world: Element, line: Line, gazebo: Gazebo) -> None:
@@ -56,9 +78,11 @@ def add_window(world: Element, line: Line, gazebo: Gazebo) -> None:
         _add_panel(gui, gazebo, helper, hidden)
 
     bar: dict[str, Value] = {"state": "floating", "resizable": False, "z": 1}
-    buttons, figures = {**bar, "width": 121, "height": 72}, {**bar, "width": 290, "height": 110}
+    # The panel takes its width from its buttons, of which later versions have more.
+    buttons: dict[str, Value] = {**bar, "height": 72, **({"width": 121} if gazebo.ignition else {})}
+    figures = {**bar, "width": 290, "height": 110}
     control = _add_panel(gui, gazebo, "WorldControl", buttons, play_pause=True, step=True, use_event=True)
-    stats = _add_panel(gui, gazebo, "WorldStats", figures, sim_time=True, real_time_factor=True)
+    stats = _add_panel(gui, gazebo, "WorldStats", figures, sim_time=True, real_time=True)
     for frame, side in ((control, "left"), (stats, "right")):
         anchors = add(frame, "anchors")
         anchors.set("target", view.findtext("title", ""))

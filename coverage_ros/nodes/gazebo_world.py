@@ -1,4 +1,4 @@
-"""What the two Gazebo worlds share: robots on rails, a picture of ρ, and a server that may fail."""
+"""What the two Gazebo worlds share: robots that follow their commands, a picture of ρ, and a server that may fail."""
 
 from __future__ import annotations
 
@@ -10,9 +10,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..core.density import Table
+from ..core.line import Vector
+from ..core.steering import STILL
+from ..gazebo.elements import document
 from ..gazebo.errors import SILENCE_PATIENCE, GazeboError
 from ..gazebo.names import DENSITY
-from ..gazebo.scenery import density_sdf
+from ..gazebo.world import chart_model
 from . import wire
 from .world import World
 
@@ -42,6 +45,11 @@ class GazeboWorld(World):
     def drive(self, name: str, speed: float) -> None:
         raise NotImplementedError
 
+    def move(self, name: str, velocity: Vector, turn: float) -> None:
+        """A body on a rail is never turned, and follows the part of the velocity that lies along the line."""
+        (x, y, z), (dx, dy, dz) = velocity, self._tangent
+        self.drive(name, x * dx + y * dy + z * dz)
+
     def add_model(self, sdf: str) -> None:
         raise NotImplementedError
 
@@ -56,8 +64,7 @@ class GazeboWorld(World):
             problem = f"Gazebo has still not put the robots in place after {SILENCE_PATIENCE:g} s"
             self._failure = (time.monotonic(), GazeboError(problem))
         for name in self.places:
-            (x, y, z), (dx, dy, dz) = self.command(name, now)[0], self._tangent
-            self.drive(name, 0.0 if hold else x * dx + y * dy + z * dz)  # models are never rotated
+            self.move(name, *((STILL, 0.0) if hold else self.command(name, now)))
         if self.drawn is not self._field and time.monotonic() - self._drawn_at > REDRAW_PERIOD:
             self._redraw()
 
@@ -75,10 +82,16 @@ class GazeboWorld(World):
                 print(f"coverage-ros: {self._failure[1]}", file=sys.stderr)
                 self.finished, self.exit_status = True, 1
 
-        self.every(seconds, attempt)
+        self.every(seconds, attempt, steady=True)
+
+    def rewind_the_drawing(self) -> None:
+        """After a reset that has brought back the first picture, as it is about to bring back the first ρ."""
+        self.drawing = DENSITY
+        self.drawn = self._field = self.scenario.density.outline()
 
     def _on_field(self, table: Table) -> None:
-        if not (np.array_equal(table.x, self._field.x) and np.array_equal(table.values, self._field.values)):
+        known = self._field
+        if not (np.array_equal(table.x, known.x) and np.allclose(table.values, known.values, atol=0)):
             self._field = table
 
     def _redraw(self) -> None:
@@ -89,4 +102,4 @@ class GazeboWorld(World):
             self._field,
             time.monotonic(),
         )
-        self.add_model(density_sdf(self.scenario.line, self._field, self.drawing))
+        self.add_model(document(chart_model(self.scenario, self._field, self.drawing)))

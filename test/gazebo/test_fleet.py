@@ -10,11 +10,9 @@ import numpy as np
 import pytest
 
 from coverage_ros.gazebo.classic.link import ClassicLink
-from coverage_ros.gazebo.discovery import choose_gazebo
 from coverage_ros.gazebo.errors import GazeboError
 from support.fleet import summary, wait_for, write_scenario
 from support.judge import ratio
-from support.needs import need
 from support.rails import address, after, until
 
 pytestmark = [pytest.mark.gazebo, pytest.mark.ros]
@@ -27,13 +25,12 @@ RAMP = {"type": "polynomial", "coefficients": [2, 0.25]}
 @pytest.fixture
 def fleet(classic, coverage_ros, tmp_path):
     """Starts a run on a line of 6 m. Returns it, and a link that watches its server."""
-    need("gazebo", choose_gazebo().gazebo == classic, "gz sim takes precedence over Classic here")
     with ExitStack() as stack:
 
         def start(*options, ends=LEVEL, robots=None, **keys):
             line = {"start": ends[0], "end": ends[1]}
             scenario = write_scenario(tmp_path, line=line, robots={**BRISK, **(robots or {})}, **keys)
-            run = coverage_ros("run", scenario, "--backend", "gazebo", *options)
+            run = coverage_ros("run", scenario, "--backend", "gazebo", *options, GZ_VERSION="classic")
             link = stack.enter_context(ClassicLink(address(run)))
             until(link, lambda state: link.ready and state.positions)
             link.watch_contacts()

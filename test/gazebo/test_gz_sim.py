@@ -8,14 +8,11 @@ import time
 import pytest
 import yaml
 
-from coverage_ros.gazebo.discovery import GzSim, find_bridge
+from coverage_ros.gazebo.discovery import GzSim
 from coverage_ros.gazebo.errors import GazeboError
 from coverage_ros.gazebo.robot import robot_sdf
 from coverage_ros.gazebo.services import GzServices
-from support.fleet import summary, wait_for, write_scenario
-from support.judge import ratio
-from support.needs import need
-from support.rails import LINES, address, scenario_on
+from support.rails import scenario_on
 
 pytestmark = [pytest.mark.gazebo, pytest.mark.slow]
 
@@ -66,7 +63,7 @@ def follows(topics, line, name, speed):
     return False
 
 
-@pytest.mark.parametrize("slope", LINES)
+@pytest.mark.parametrize(("release", "slope"), [("harmonic", "vertical"), ("jetty", "sloping")])
 def test_a_robot_waits_at_its_start_and_then_follows_its_velocity(serve, gz_sim, slope):
     scenario = scenario_on(slope)
     topics = Topics(serve(scenario, gz_sim)[0])
@@ -77,6 +74,7 @@ def test_a_robot_waits_at_its_start_and_then_follows_its_velocity(serve, gz_sim,
     assert follows(topics, scenario.line, "robot_1", -0.2)
 
 
+@pytest.mark.parametrize("release", ["harmonic"])
 def test_a_spawned_robot_drives_and_a_deleted_one_is_no_obstacle(serve, gz_sim):
     scenario = scenario_on("sloping", offsets=(2.0, 10.5))
     simulation, server = serve(scenario, gz_sim)
@@ -97,43 +95,3 @@ def test_a_spawned_robot_drives_and_a_deleted_one_is_no_obstacle(serve, gz_sim):
 def test_a_missing_tool_is_an_error(tmp_path):
     with pytest.raises(GazeboError, match="could not call"):
         GzServices(GzSim(str(tmp_path / "gz"), (8, 9, 0))).delete("robot_1")
-
-
-@pytest.mark.ros
-def test_a_fleet_settles_through_the_bridge_after_a_pause_and_its_events(
-    gz_sim, coverage_ros, probe, tmp_path
-):
-    from rosgraph_msgs.msg import Clock
-
-    need("gz-sim", find_bridge(), "ros_gz_bridge is not installed")
-    scenario = write_scenario(
-        tmp_path,
-        law="sweep",
-        line={"start": [0, 0, 0], "end": [0, 0, -6]},
-        robots={"count": 3, "start": "left", "max_speed": 2, "max_acceleration": 8},
-        events=[
-            {"at": 2, "remove": "robot_2"},
-            {"at": 3, "add": 5.8},
-            {"at": 3, "field": {"type": "polynomial", "coefficients": [1, 1]}},
-        ],
-    )
-    points, status = probe.points(["robot_1", "robot_3", "robot_4"]), probe.status()
-    clock = probe.record(Clock, "/clock")
-    run = coverage_ros("run", scenario, "--backend", "gazebo", "--out", tmp_path / "out")
-    server = GzServices(gz_sim, address(run))
-    wait_for(lambda: status, "the fleet to set off")
-    server.pause()
-    wait_for(lambda: len(clock) > 100 and clock[-100][1] == clock[-1][1], "a hundred steps of pause")
-    server.pause(False)
-    run.succeeds()
-
-    assert ratio([-z for _, _, z in points.values()], 0, 6, lambda x: 1 + x) <= 1.01
-    assert max(abs(x) + abs(y) for x, y, _ in points.values()) < 1e-3
-    result = summary(tmp_path / "out")
-    assert sorted(event["what"] for event in result["events"]) == [
-        "add robot_4",
-        "new field",
-        "remove robot_2",
-    ]
-    assert result["min_gap"] >= 0.3
-    assert run.processes() == {}

@@ -9,18 +9,20 @@ import numpy as np
 import pytest
 import yaml
 
+from coverage_ros.core.line import Line
 from coverage_ros.gazebo.bridge import bridge_yaml
 from coverage_ros.gazebo.discovery import Classic, GzSim
 from coverage_ros.gazebo.robot import robot_sdf
 from coverage_ros.gazebo.scenery import density_sdf
 from coverage_ros.gazebo.simulation import prepare
-from coverage_ros.gazebo.world import world_sdf
+from coverage_ros.gazebo.world import chart_model, world_sdf
 from coverage_ros.scenario.model import Add
 from coverage_ros.scenario.share import share_path
 from support.needs import need
 from support.rails import LINES, scenario_on
 
 CLASSIC, FORTRESS, HARMONIC = Classic("gzserver", (11, 1, 0)), GzSim("ign", (6, 7, 0)), GzSim("gz", (8, 9, 0))
+CORNER = Line([[0, 0, 1], [10, 0, 1], [10, 10, 1]])
 
 
 def numbers(element, path):
@@ -58,9 +60,63 @@ def test_libsdformat_accepts_every_generated_document_without_a_warning(slope, c
 
 
 @pytest.mark.gazebo
+@pytest.mark.parametrize("robots", [{}, {"drive": "differential", "ranges": "laser_scan"}])
+def test_libsdformat_accepts_paced_worlds_of_free_bodies_and_of_rovers(robots, complaints):
+    assert complaints(world_sdf(replace(scenario_on(**robots), line=CORNER), HARMONIC, speed=1.0)) == (
+        [],
+        True,
+    )
+
+
+def test_a_rover_stands_on_the_ground_facing_along_the_route_and_fits_within_its_gap():
+    scenario = replace(scenario_on(offsets=(2, 14), drive="differential", min_gap=0.8), line=CORNER)
+    world = fromstring(world_sdf(scenario, HARMONIC)).find("world")
+    rover = world.find("model[@name='robot_2']")
+    assert numbers(world, "gravity") == [0, 0, -9.81]
+    assert numbers(rover, "pose") == pytest.approx([10, 4, 1, 0, 0, np.pi / 2])
+    left, right = (rover.find(f"link[@name='{side}_wheel']") for side in ("left", "right"))
+    drive = rover.find("plugin[@name='gz::sim::systems::DiffDrive']")
+    assert numbers(drive, "wheel_separation") == pytest.approx(
+        [numbers(left, "pose")[1] - numbers(right, "pose")[1]]
+    )
+    assert numbers(drive, "wheel_radius") == numbers(left, "collision/geometry/sphere/radius")
+    assert numbers(drive, "wheel_radius") == numbers(left, "pose")[2:3]
+    assert 2 * numbers(rover, ".//collision[@name='bumper']/geometry/cylinder/radius")[0] < 0.8
+
+
+@pytest.mark.parametrize("ranges", ["poses", "laser_scan"])
+def test_the_bars_follow_a_bend_and_stay_out_of_a_lidars_sight(ranges):
+    scenario = replace(scenario_on(drive="differential", ranges=ranges), line=CORNER)
+    bars = chart_model(scenario, scenario.density).findall(".//visual")
+    poses, sizes = (np.array([numbers(it, path) for it in bars]) for path in ("pose", "geometry/box/size"))
+    s = np.where(poses[:, 5] < 1, poses[:, 0], 10 + poses[:, 1])
+    assert s == pytest.approx(np.arange(0.125, 20, 0.25))
+    lengths = sizes[:, 2 if ranges == "poses" else 1]
+    assert lengths / lengths[0] == pytest.approx(np.select([s < 5, s < 12], [1, 6], 2))
+    if ranges == "laser_scan":
+        lidar = fromstring(robot_sdf(scenario, HARMONIC, "robot_1", 0.0)).find(".//sensor")
+        assert (poses[:, 2] + sizes[:, 2] / 2).max() < numbers(lidar, "pose")[2] / 2
+
+
+def test_a_runs_bridge_has_relative_names_for_all_that_its_world_says_and_hears():
+    scenario = scenario_on(drive="differential", ranges="laser_scan")
+    entries = yaml.safe_load(bridge_yaml(scenario, HARMONIC, paced=True))
+    world = fromstring(world_sdf(scenario, HARMONIC, speed=1.0))
+    topics = {it.text for tag in ("topic", "odom_topic") for it in world.iter(tag)}
+    topics |= {it.get("topic") for it in world.iter("input")}
+    assert {it["ros_topic_name"] for it in entries if it["gz_topic_name"] in topics} == {
+        "gazebo/beat",
+        "gazebo/go",
+        *(f"robot_{i}/{topic}" for i in (1, 2) for topic in ("odom", "body_velocity", "sensor_left")),
+    }
+    assert "clock" not in [it["ros_topic_name"].strip("/") for it in entries]
+
+
+@pytest.mark.gazebo
 def test_libsdformat_accepts_the_shipped_worlds(complaints):
     files = share_path("worlds").glob("*.sdf")
     assert {file.stem: complaints(file.read_text()) for file in files} == {
+        "ground": ([], True),
         "track": ([], True),
         "water_column": ([], True),
     }
