@@ -10,8 +10,8 @@ import math
 from typing import Any, NamedTuple
 
 from .laws import Law, View
-from .reading import END, OBSTACLE, Reading, Stretch
-from .rounds import Link, Speech, Turn, turns_in
+from .reading import END, OBSTACLE, Reading, Scale, Stretch
+from .rounds import Link, Speech, Turn, link_timeout, turns_in
 from .steady import Steady
 
 BLIND_AFTER = 0.5  # seconds without a reading, after which the agent's time stands still
@@ -25,14 +25,18 @@ class Goal(NamedTuple):
 class Agent:
     """`now` is any steady clock. The methods that take it may return a speech, to send to both neighbours."""
 
-    def __init__(self, law: Law, rate: float, timeout: float, push_gap: float, noisy: bool = False) -> None:
-        self._law, self._rate, self._timeout, self._push_gap, self._noisy = (
-            law,
-            rate,
-            timeout,
-            push_gap,
-            noisy,
-        )
+    def __init__(
+        self,
+        law: Law,
+        rate: float,
+        timeout: float,
+        push_gap: float,
+        noisy: bool = False,
+        link_rate: float = math.inf,
+    ) -> None:
+        """With a `link_rate`, it speaks no more than that many times a second."""
+        self._law, self._rate, self._push_gap, self._noisy = law, rate, push_gap, noisy
+        self._timeout, self._pause = link_timeout(timeout, link_rate), 1 / link_rate
         self._restart()
 
     def _restart(self) -> None:
@@ -46,7 +50,7 @@ class Agent:
         self._aim: float | None = None
         self._steady = Steady() if self._noisy else None
         self._metres = 0.0  # of the latest goal
-        self._sensed_at = self._ticked_at = -math.inf
+        self._sensed_at = self._ticked_at = self._spoke_at = -math.inf
         self._credit = 0.0  # rounds that are due
         self._spoke = False  # since the last tick
 
@@ -62,12 +66,19 @@ class Agent:
 
     def sense(self, reading: Reading, now: float) -> Goal:
         """Raises ValueError for a reading that cannot be true, and then stays as it was."""
+        stretch = Stretch(reading.rho)
+        self._admit(reading)
+        return self._follow(reading, stretch, now)
+
+    def _admit(self, reading: Reading) -> None:
         left, right = reading.ranges
         if not (left >= 0 <= right and math.isfinite(left + right + reading.odometer + reading.stamp)):
             raise ValueError("ranges must be finite and not negative")
-        stretch = Stretch(reading.rho)
         if self._reading and reading.stamp < self._reading.stamp - BLIND_AFTER:
             self._restart()  # the simulation was reset
+
+    def _follow(self, reading: Reading, stretch: Scale, now: float) -> Goal:
+        left, right = reading.ranges
         if self._reading:
             self._here -= stretch.mass(self._reading.odometer - reading.odometer)
         self._reading, self._stretch, self._sensed_at = reading, stretch, now
@@ -94,6 +105,9 @@ class Agent:
             self._speak(self._view())
         stepped = self._advance()
         due, self._spoke = stepped or not self._spoke, False
+        if self._pause:
+            due = not 0 <= now - self._spoke_at < self._pause - 1e-6
+            self._spoke_at = now if due else self._spoke_at
         return self._speech() if due else None
 
     def hear(self, name: str, speech: Speech, now: float) -> Speech | None:
@@ -106,7 +120,7 @@ class Agent:
         if jumped:
             self._turns = [self._turns[-1]._replace(round=own_round)]
             self._enter(own_round)
-        if now - self._sensed_at <= BLIND_AFTER and (self._advance() or jumped):
+        if now - self._sensed_at <= BLIND_AFTER and (self._advance() or jumped) and not self._pause:
             self._spoke = True
             return self._speech()
         return None

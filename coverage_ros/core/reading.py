@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,6 +21,14 @@ class Reading(NamedTuple):
     ranges: tuple[float, float]  # metres to the left and to the right
     neighbours: tuple[str, str]  # a name, END or OBSTACLE
     rho: Array  # rows of (metres right of the robot, ρ), linear in between
+
+
+class Scale(Protocol):
+    """Turns metres from the robot into mass, and back."""
+
+    def mass(self, metres: float) -> float: ...
+
+    def metres(self, mass: float) -> float: ...
 
 
 class Stretch:

@@ -14,6 +14,7 @@ from .history import History
 
 FIRST_CONTACT = 5  # timeouts to wait for a new neighbour: DDS must first connect the two
 LARGEST = 1e30  # no mass comes near this, see density.LARGEST_RHO
+MISSED = 8  # messages in a row that a slow link may lose before the speaker counts as silent
 HEAD = 4  # numbers in a turn before the law's own
 
 
@@ -51,13 +52,18 @@ def turns_in(speech: Speech, words: int) -> list[Turn]:
     return turns
 
 
+def link_timeout(timeout: float, link_rate: float) -> float:
+    return max(timeout, MISSED / link_rate)
+
+
 class Link:
     """One robot's side of the exchange with one neighbour."""
 
     def __init__(self, name: str, timeout: float) -> None:
         self.name = name
         self.turns: dict[int, Turn] = {}  # for this robot's round and the next, at most
-        self.places = History()  # where the neighbour stood, in the mass of this robot's odometer
+        # Where the neighbour stood, in the mass of this robot's odometer, for as long as its news counts.
+        self.places = History(round(100 * min(max(timeout, 1.0), 100.0)))
         self.push = 0.0
         self._timeout = timeout
         self._patience = FIRST_CONTACT * timeout

@@ -1,0 +1,234 @@
+"""An agent with no map. It gives the ordinary agent ρ from its chart, and overrules it only to go and look."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ..agent import BLIND_AFTER, Agent, Goal
+from ..density import Array
+from ..history import History
+from ..laws import Law
+from ..reading import END, Reading
+from ..rounds import Speech, link_timeout
+from .bulletin import is_bulletin, read_bulletin
+from .chart import CHANGE, Chart
+from .explorer import Explorer, Side
+from .neighbour import Neighbour, Offset
+from .relief import Staircase
+from .screen import Condition, Sample, Screen
+from .settings import Settings
+
+PERIOD = 0.2  # seconds between redrawings of ρ, and between bulletins
+NEGLIGIBLE = 0.003  # of a gap's mass: no reason to move
+LEAST_REST = 6  # between two surveys, in the times that it takes to drive through a mean gap
+
+
+class ChartingAgent(Agent):
+    """Its readings' own ρ is never looked at. Some of its speeches are bulletins, with the law's inside."""
+
+    def __init__(
+        self,
+        law: Law,
+        rate: float,
+        timeout: float,
+        push_gap: float,
+        noisy: bool = False,
+        link_rate: float = math.inf,
+        *,
+        settings: Settings,
+    ) -> None:
+        self._settings, self._slow_link = settings, math.isfinite(link_rate)
+        self._period = max(PERIOD, 1 / link_rate)
+        self._chart_timeout = max(link_timeout(timeout, link_rate), 10 * PERIOD)
+        super().__init__(law, rate, link_timeout(timeout, link_rate), push_gap, noisy)
+
+    def _restart(self) -> None:
+        super()._restart()
+        settings = self._settings
+        self.chart, self._screen, self._explorer = Chart(settings), Screen(settings), Explorer(settings)
+        self.condition = Condition.WAITING
+        self._neighbours: list[Neighbour] = []
+        self._zero = self._x = 0.0  # the chart's place for the odometer's zero, and for the robot
+        self._edges = (0.0, 0.0)
+        self._fixes, self._fixed_at = History(200), -math.inf
+        self._samples: deque[Sample] = deque(maxlen=200)  # that wait to learn where they were taken
+        self._charted_to = math.nan  # where the last of them was
+        self._rho: Staircase | None = None
+        self._drawn_at = self._told_at = -math.inf
+        self._survey_from = self._explored_at = 0.0
+        self._resting, self._at_rest = False, math.nan  # the latter is the reading with which the rest began
+
+    @property
+    def partners(self) -> list[str]:
+        return [neighbour.name for neighbour in self._neighbours if neighbour.robot]
+
+    @property
+    def exploring(self) -> bool:
+        return self._explorer.target is not None
+
+    def estimate(self) -> Array | None:
+        """Rows of (metres right of the robot, ρ), from one neighbour to the other, for people to look at."""
+        if self._rho is None or self._edges[1] - self._edges[0] < 1e-6:
+            return None
+        count = min(math.ceil((self._edges[1] - self._edges[0]) / self._settings.cell), 200)
+        edges = np.linspace(*self._edges, count + 1)
+        rho = np.diff(np.interp(edges, self._rho.edges, self._rho.masses)) / np.diff(edges)
+        return np.column_stack(((edges[1:] + edges[:-1]) / 2 - self._x, rho))
+
+    def sample(self, stamp: float, value: float) -> None:
+        """What the probe read. `stamp` is on the readings' clock."""
+        passed = self._screen.add(stamp, value)
+        if passed and not self.condition.faulty:
+            self._samples.append(passed)
+
+    def sense(self, reading: Reading, now: float) -> Goal:
+        self._admit(reading)
+        self._locate(reading)
+        if self._rho is None or reading.stamp - self._drawn_at > 0.99 * PERIOD:
+            self._rho, self._drawn_at = self._redraw(reading.stamp), reading.stamp
+        self._rho.stand_at(self._x)
+        metres = self._follow(reading, self._rho, now).metres
+        target = self._explorer.target
+        if target is not None:
+            self._resting = False
+            return Goal(reading.stamp, target - self._x)
+        negligible = NEGLIGIBLE * self.chart.gap_mass
+        least = negligible + 3 * self.chart.doubt if self._resting else negligible / 3
+        self._resting = abs(self._rho.mass(metres)) <= least or self.condition is Condition.WAITING
+        return Goal(reading.stamp, 0.0 if self._resting else metres)
+
+    def tick(self, now: float) -> Speech | None:
+        speech = super().tick(now)
+        if not self._reading or now - self._sensed_at > BLIND_AFTER:
+            return None
+        if 0 <= now - self._told_at < self._period - 1e-6:
+            return None if self._slow_link else speech
+        self._told_at, sighted = now, not self.condition.faulty
+        stamp = self._reading.stamp
+        return self.chart.bulletin(self._speech() or (), stamp, self._x, self._edges, sighted).numbers()
+
+    def hear(self, name: str, speech: Speech, now: float) -> Speech | None:
+        if is_bulletin(speech):
+            bulletin = read_bulletin(speech)
+            side = next((i for i, it in enumerate(self._neighbours) if it.robot and it.name == name), None)
+            if bulletin is None or side is None or self._reading is None:
+                return None
+            neighbour, speech = self._neighbours[side], bulletin.speech
+            if neighbour.hear(bulletin, self._reading.stamp):
+                if bulletin.survey > self.chart.survey:
+                    self._begin_survey(bulletin.survey, self._reading.stamp)
+                if neighbour.misplaced(
+                    self._settings.cell + self._settings.speed * self._settings.pose_period
+                ):
+                    neighbour.latest = bulletin._replace(anchor=None)
+                else:
+                    self.chart.hear(side, neighbour, bulletin)
+        answer = super().hear(name, speech, now)
+        return None if self._slow_link else answer
+
+    def _locate(self, reading: Reading) -> None:
+        """Put the robot, its neighbours and its latest samples on the chart."""
+        settings, stamp, last = self._settings, reading.stamp, self._reading
+        if last:
+            seconds = stamp - last.stamp + 2 * settings.pose_period
+            possible = 3 * settings.speed * seconds + 2 * settings.cell + 8 * settings.range_noise
+            on_chart = 0 < self._zero + reading.odometer < self.chart.layers.size * settings.cell
+            if abs(reading.odometer - last.odometer) > possible or not on_chart:
+                self._restart()  # the robot was carried off, or its odometer began anew
+                last = None
+        if last is None:
+            self._zero = self.chart.layers.size * settings.cell / 2 - reading.odometer
+            self._survey_from = self._explored_at = stamp
+        x = self._zero + reading.odometer
+        # Readings may come faster than poses. Only one that brings a new pose says where the robot is now.
+        if x != self._x or stamp - self._fixed_at > 1.5 * settings.pose_period:
+            self._fixes.add(stamp, x)
+            self._fixed_at = stamp
+        self._x, self._edges = x, (x - reading.ranges[0], x + reading.ranges[1])
+        for side, name in enumerate(reading.neighbours):
+            if len(self._neighbours) <= side or self._neighbours[side].name != name:
+                self._neighbours[side : side + 1] = [Neighbour(name, stamp, self._chart_timeout)]
+                self.chart.ends[side], self._explorer.short[side] = None, 0.0
+                if side == 0:
+                    self.chart.offset = Offset(settings.cell)
+            self._neighbours[side].places.add(stamp, self._edges[side])
+        while self._samples and self._samples[0].stamp <= self._fixed_at:
+            when, value = self._samples.popleft()
+            self._charted_to = self._fixes.at(when)
+            self.chart.add(when, self._charted_to, value, self.exploring)
+
+    def _redraw(self, stamp: float) -> Staircase:
+        chart, sides = self.chart, [self._side(side, stamp) for side in (0, 1)]
+        self._check_probe(stamp)
+        sighted = not self.condition.faulty
+        if self._survey_is_due(stamp):
+            self._begin_survey(chart.survey + 1, stamp)
+        unread = [sides[i].limit for i in (0, 1) if sighted and not self._read_end(i, sides[i])]
+        rho = chart.draw(self._x, self._edges, self._neighbours, sighted, self.exploring)
+        slack, at_end = self._settings.cell / 2, not all(it.robot for it in self._neighbours)
+        wanted = chart.wanted(sides[0].limit + slack, sides[1].limit - slack, at_end)
+        if not sighted:
+            self._explorer.make_way(self._x, sides, wanted)
+        elif self.condition is not Condition.WAITING:
+            low, high = sorted((self._x, self._charted_to))  # the samples from here are still being screened
+            wanted = sorted([place for place in wanted if not low <= place <= high] + unread)
+            self._explorer.plan(stamp, self._x, sides, wanted)
+        return rho
+
+    def _side(self, side: int, stamp: float) -> Side:
+        neighbour, sign = self._neighbours[side], 2 * side - 1
+        room = self._explorer.short[side] + (0.0 if neighbour.name == END else self._push_gap)
+        limit = self._x + sign * max(sign * (self._edges[side] - self._x) - room, 0.0)
+        return Side(self._edges[side], limit, neighbour.helps(stamp))
+
+    def _read_end(self, i: int, side: Side) -> bool:
+        """A gradient's outer gaps need a reading at their far side. False while this survey lacks it."""
+        chart, settings = self.chart, self._settings
+        if self._neighbours[i].robot or not settings.gradient:
+            return True
+        anchor, end = chart.spot.anchor, chart.ends[i]
+        enough = min(max((chart.noise / (0.004 * chart.gap_mass + 1e-30)) ** 2, 2), 3 * settings.rate)
+        near = settings.cell + 3 * settings.range_noise
+        if anchor and abs(anchor.x - side.limit) < near and chart.spot.count >= enough:
+            end = chart.ends[i] = (chart.survey, anchor)
+        return end is not None and end[0] == chart.survey
+
+    def _check_probe(self, stamp: float) -> None:
+        chart, screen = self.chart, self._screen
+        others = [it.latest.noise for it in self._neighbours if it.latest and it.latest.noise]
+        condition = screen.condition(stamp, min(others, default=0.0))
+        chart.noise = self._settings.noise or screen.noise if condition.faulty else screen.noise
+        if condition.faulty and not self.condition.faulty:
+            self._samples.clear()
+            self._explorer.target = None
+            since = {Condition.STUCK: screen.changed_at, Condition.WILD: -math.inf}
+            chart.take_back(since.get(condition, math.inf))
+        if condition is Condition.GOOD and abs(chart.bias) > chart.noise + 0.02 * chart.scale:
+            condition = Condition.OFFSET
+        self.condition = condition
+
+    def _survey_is_due(self, stamp: float) -> bool:
+        chart, anchor = self.chart, self.chart.spot.anchor
+        if not (self._resting and anchor and not self._settings.gradient):
+            self._at_rest = math.nan
+        elif math.isnan(self._at_rest):
+            self._at_rest = anchor.value if chart.spot.count >= 10 else math.nan
+        elif chart.spot.count >= 5:  # a standing robot has no other way to follow a ρ that creeps
+            chart.outdated |= abs(anchor.value - self._at_rest) > 4 * chart.noise + CHANGE * chart.scale
+        if chart.fleet.exploring:
+            self._explored_at = stamp
+        passage = chart.fleet.metres / chart.fleet.robots / self._settings.speed
+        rested, age = stamp - self._explored_at, stamp - self._survey_from
+        if (
+            chart.outdated
+        ):  # at once after a quiet time, but a restless field must not keep robots from their places
+            return chart.survey == 0 or rested > LEAST_REST * passage
+        return age > self._settings.revisit and rested > passage
+
+    def _begin_survey(self, number: int, stamp: float) -> None:
+        self.chart.begin_survey(number)
+        self._survey_from = self._explored_at = stamp
+        self._at_rest = math.nan

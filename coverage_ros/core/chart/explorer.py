@@ -1,0 +1,85 @@
+"""Where to go and look. Each place that needs a look belongs to the nearest robot whose probe works."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .settings import Settings
+
+OVERLAP = 6  # cells to go on for, over ground that the neighbour has measured, so that probes can be compared
+
+
+class Side(NamedTuple):
+    edge: float  # where the neighbour, the obstacle or the end is
+    limit: float  # the furthest that the robot can go
+    shared: bool  # a robot with a working probe stands there
+
+
+class Explorer:
+    def __init__(self, settings: Settings) -> None:
+        self._cell = settings.cell
+        self._near = settings.cell / 2 + 2 * settings.range_noise
+        self._patience = 4.0 + 4 * settings.pose_period + 4 * settings.cell / settings.speed
+        self.target: float | None = None  # None leaves the robot to its law
+        self.short = [0.0, 0.0]  # by how much the guard has kept it from each side's limit
+        self._side = 1
+        self._progress: tuple[float, float] | None = None  # when it last got further, and to where
+        self._has_moved = False
+
+    def plan(self, now: float, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
+        """`wanted` ascends, and lies within the limits."""
+        if self.target is not None:
+            sign, side = 2 * self._side - 1, sides[self._side]
+            ahead = self._run(x, self._side, side, wanted, under_way=True)
+            self.target = sign * min(sign * (self.target if ahead is None else ahead[1]), sign * side.limit)
+            if (ahead is not None or sign * (self.target - x) > self._near) and not self._stalled(
+                now, x, side
+            ):
+                return
+        runs = [self._run(x, i, side, wanted, under_way=False) for i, side in enumerate(sides)]
+        left, right = (math.inf if run is None else run[0] for run in runs)
+        # Robots that set off together go the same way, and so each comes to where the next one began.
+        self._side = 0 if left < right - 3 * self._cell else 1
+        run = runs[self._side]
+        self.target, self._progress = None if run is None else run[1], (now, x)
+
+    def make_way(self, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
+        """With no probe: drive to the far side of what nobody else can reach, until the neighbour has seen it."""
+        if not wanted or sides[0].shared == sides[1].shared:
+            self.target = None
+            return
+        self._side = int(sides[0].shared)
+        sign = 2 * self._side - 1
+        if self.target is not None or sign * (wanted[-self._side] - x) > 0:
+            self.target = sides[self._side].limit
+
+    def _run(
+        self, x: float, i: int, side: Side, wanted: Sequence[float], under_way: bool
+    ) -> tuple[float, float] | None:
+        """How far off this robot's nearest wanted place on that side is, and where to drive to see all by it."""
+        sign = 2 * i - 1
+        k = bisect_left(wanted, x) + i - 1
+        if not 0 <= k < len(wanted):
+            return None
+        distance = abs(wanted[k] - x)
+        theirs = side.shared and distance > abs(side.edge - wanted[k]) + sign * self._cell / 2
+        if theirs and not (under_way and distance < 3 * self._cell):
+            return None
+        while 0 <= k + sign < len(wanted) and abs(wanted[k + sign] - wanted[k]) < OVERLAP * self._cell:
+            k += sign
+        return distance, sign * min(sign * wanted[k] + OVERLAP * self._cell, sign * side.limit)
+
+    def _stalled(self, now: float, x: float, side: Side) -> bool:
+        """A guard may keep more room than was reckoned with. A robot that has not been started must not give up."""
+        since, there = self._progress or (now, x)
+        if abs(x - there) > self._near:
+            self._progress, self._has_moved = (now, x), True
+        elif now - since > self._patience * (1 if self._has_moved else 20):
+            short = abs(side.limit - x)
+            if self._near < short < 2 * OVERLAP * self._cell + abs(side.edge - side.limit):
+                self.short[self._side] += short
+                return True
+        return False

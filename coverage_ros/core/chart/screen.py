@@ -1,0 +1,110 @@
+"""Which of a probe's samples to believe, and what to say of a probe that has gone wrong."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from enum import Enum
+from typing import NamedTuple
+
+from .settings import Settings
+
+LARGEST = 1e20  # no reading comes near this
+STUCK_AFTER = 30  # equal samples, from a probe whose noise should have shown
+SPIKE_MEMORY = 200  # samples
+FEW_SPIKES, MANY_SPIKES = 2.5, 16.0  # among those
+
+
+class Condition(Enum):
+    GOOD = "good"
+    WAITING = "waiting for its first samples"
+    SPIKY = "it has spikes, which are dropped"
+    NOISY = "it is noisier than `noise` says"
+    OFFSET = "it is offset from the others, which is corrected"
+    SILENT = "it is silent"
+    NOT_A_NUMBER = "its samples are not numbers"
+    STUCK = "it is stuck at one value"
+    WILD = "it is too noisy or too spiky to use"
+
+    @property
+    def faulty(self) -> bool:
+        """The robot then steers by its neighbours' samples alone."""
+        return self in (Condition.SILENT, Condition.NOT_A_NUMBER, Condition.STUCK, Condition.WILD)
+
+
+class Sample(NamedTuple):
+    stamp: float
+    value: float
+
+
+class Screen:
+    """A Hampel filter over five samples, so each comes out two samples late."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._declared = settings.noise
+        self.patience = max(2.0, 4 / settings.rate)  # seconds without a sample
+        self.noise = max(settings.noise, 1e-12)  # σ: as declared, unless the samples show more
+        self.changed_at = -math.inf  # when the value last did
+        self._window: deque[Sample] = deque(maxlen=5)
+        self._bends: deque[float] = deque(maxlen=61)
+        self._count = self._repeats = 0
+        self._least_step = math.inf
+        self._spikes, self._wild = 0.0, False
+        self._asked_at: float | None = None
+        self._good_at = self._bad_at = -math.inf
+
+    def add(self, stamp: float, value: float) -> Sample | None:
+        """Returns the sample that has now passed, if one has."""
+        if not abs(value) < LARGEST:
+            self._bad_at = stamp
+            return None
+        window = self._window
+        if window and stamp - window[-1].stamp > self.patience:
+            window.clear()
+        step = abs(value - window[-1].value) if window else math.inf
+        if step:
+            self._repeats, self.changed_at, self._least_step = 0, stamp, min(self._least_step, step)
+        else:
+            self._repeats += 1
+        self._good_at = stamp
+        window.append(Sample(stamp, value))
+        if len(window) < 5:
+            return None
+        a, b, c, d, e = values = [sample.value for sample in window]
+        self._learn_noise(abs(b - 2 * c + d), abs(c))
+        # The top of a real peak stands out too, but there the slopes on both sides are steep as well.
+        spike = abs(c - sorted(values)[2]) > 6 * self.noise + 2 * min(abs(b - a), abs(e - d)) + self._quantum
+        self._spikes += spike - self._spikes / SPIKE_MEMORY
+        self._wild = self._spikes > (MANY_SPIKES / 2 if self._wild else MANY_SPIKES)
+        return None if spike else window[2]
+
+    def condition(self, now: float, others_noise: float) -> Condition:
+        """`others_noise` is that of the neighbours' probes: if all are noisy, they are all that there is."""
+        if self._asked_at is None:
+            self._asked_at = now
+        if now - self._good_at > self.patience:
+            if now - self._asked_at <= 2 * self.patience:
+                return Condition.WAITING
+            return Condition.NOT_A_NUMBER if now - self._bad_at <= self.patience else Condition.SILENT
+        if self._repeats >= STUCK_AFTER and self._declared and not self._quantum:
+            return Condition.STUCK
+        noisy = self.noise > 2 * self._declared > 0
+        if self._wild or (noisy and self.noise > 5 * others_noise > 0):
+            return Condition.WILD
+        if self._spikes > FEW_SPIKES:
+            return Condition.SPIKY
+        return Condition.NOISY if noisy else Condition.GOOD
+
+    @property
+    def _quantum(self) -> float:
+        """The steps in which the probe counts, if they are so coarse that they can hide its noise."""
+        return 1.5 * self._least_step if self._declared < self._least_step < 20 * self._declared else 0.0
+
+    def _learn_noise(self, bend: float, size: float) -> None:
+        """The median second difference of white noise is 1.65 σ, and neither slopes nor spikes change it."""
+        self._bends.append(bend)
+        self._count += 1
+        if self._count % 10 == 0:
+            seen = sorted(self._bends)[len(self._bends) // 2] / 1.65
+            enough = seen > self._declared * (1.7 if self._count > 30 else 4)
+            self.noise = max(seen if enough else self._declared, 1e-6 * size, 1e-12)

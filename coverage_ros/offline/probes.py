@@ -1,0 +1,72 @@
+"""The field of the fleet on a simulated clock: it may move, and robots may have to measure it."""
+
+from __future__ import annotations
+
+import math
+
+from ..core.agent import Agent
+from ..core.chart.agent import ChartingAgent
+from ..core.chart.truth import moving
+from ..core.density import Density, Uniform
+from ..core.laws import Law
+from ..core.survey import Survey
+from ..scenario.limits import limits_of
+from ..scenario.model import Scenario
+from ..scenario.probe import chart_settings, simulated_probes
+
+FRAME = 0.2  # seconds between the maps of a field that moves
+
+
+def new_agent(scenario: Scenario, law: Law) -> Agent:
+    limits, settings = limits_of(scenario), chart_settings(scenario)
+    common = (
+        law,
+        scenario.rate,
+        scenario.robots.timeout,
+        limits.clearance,
+        limits.noise > 0,
+        scenario.link_rate,
+    )
+    return ChartingAgent(*common, settings=settings) if settings else Agent(*common)
+
+
+class Environment:
+    """With probes, the survey gets the line's two ends from it and nothing else."""
+
+    def __init__(self, scenario: Scenario, survey: Survey) -> None:
+        self._survey, self.probes = survey, simulated_probes(scenario)
+        self.samples: list[tuple[float, str, float, float]] = []  # of this tick: time, name, position, value
+        self._now = self._density_at = self._mapped_at = 0.0
+        self._density, self._moving = scenario.density, moving(scenario.density)
+        if self.probes:
+            survey.set_field(Uniform(scenario.line.end, start=scenario.line.start))
+        self.set_field(scenario.density)
+
+    @property
+    def density(self) -> Density:
+        """The true ρ now."""
+        if self._moving and self._density_at != self._now:
+            self._density, self._density_at = self._moving.density(self._now), self._now
+        return self._density
+
+    def set_field(self, density: Density) -> None:
+        self._density, self._moving = density, moving(density)
+        self._density_at = self._mapped_at = -math.inf
+        if self.probes:
+            self.probes.set_field(density)
+        else:
+            self._survey.set_field(density.outline())
+
+    def tick(self, now: float) -> None:
+        self._now, self.samples = now, []
+        if self._moving and not self.probes and now - self._mapped_at > FRAME - 1e-6:
+            self._mapped_at = now
+            self._survey.set_field(self.density.outline())
+
+    def probe(self, name: str, s: float, agent: Agent | None) -> None:
+        """Call this each tick for each robot, with its true place, before its reading. None: no agent listens."""
+        value = self.probes.read(name, self._now, self._now, s) if self.probes else None
+        if value is not None:
+            self.samples.append((self._now, name, s, value))
+            if isinstance(agent, ChartingAgent):
+                agent.sample(self._now, value)

@@ -1,0 +1,157 @@
+"""The `probe` section, and what it and a table with times make of the field."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core.chart.settings import Settings
+from ..core.chart.simulated import SimulatedProbes
+from ..core.chart.truth import Measured, Truth
+from ..core.density import LARGEST_RHO, Array, Density
+from .account import Account
+from .robots import _topic as read_topic
+
+if TYPE_CHECKING:
+    from ..core.line import Line
+    from .entry import Entry
+    from .fields import Field
+    from .model import Robots, Scenario
+
+KEYS = ("topic", "type", "transform", "floor", "noise", "revisit", "rate", "resolution")
+TYPES = ("float", "float32", "temperature", "illuminance", "relative_humidity", "fluid_pressure")
+CELLS_A_ROBOT, MOST_CELLS = 25, 2000
+
+
+@dataclass(frozen=True)
+class Probe:
+    topic: str = "/{name}/probe"
+    type: str = "float"
+    transform: str = "none"
+    floor: float = 0.0  # as a share of the mean of ρ
+    noise: float = 0.0  # σ of a sample
+    revisit: float = math.inf  # seconds
+    rate: float = 10.0  # samples a second
+    resolution: float = 0.1  # metres
+
+    def topic_of(self, name: str) -> str:
+        return self.topic.replace("{name}", name)
+
+
+def read_probe(entry: Entry, field: Field, line: Line, robots: Robots) -> Probe:
+    section, recipe = entry.section(KEYS), field.profile.recipe if field.profile else None
+    transform = section.get("transform", recipe.transform if recipe else "none").choice(("none", "gradient"))
+    floor = recipe.floor if recipe and recipe.transform == transform else 0.1 * (transform == "gradient")
+    topic = section.get("topic", Probe.topic)
+    if len({read_topic(topic, name) for name in robots.names[:2]}) < min(robots.count, 2):
+        raise topic.error(
+            "every robot needs a probe of its own; put {name} in the topic, as in /{name}/probe"
+        )
+    revisit = section.get("revisit", "off")
+    off = revisit.text("seconds, or off").lower() in ("off", "false", "no")
+    # A cell that is narrower than the noise of a pose would be crossed by a robot that stands still.
+    cells = min(CELLS_A_ROBOT * max(robots.estimate or robots.count, 8), MOST_CELLS)
+    resolution = section.get("resolution", max(line.length / cells, min(4 * robots.noise, line.length / 20)))
+    if not line.length / MOST_CELLS * (1 - 1e-9) <= resolution.positive() <= line.length / 20 * (1 + 1e-9):
+        raise resolution.error(
+            f"the line must have from 20 to {MOST_CELLS} cells; "
+            f"give from {line.length / MOST_CELLS:.3g} to {line.length / 20:.3g} m"
+        )
+    return Probe(
+        topic="/" + topic.text().removeprefix("/"),
+        type=section.get("type", Probe.type).choice(TYPES),
+        transform=transform,
+        floor=section.get("floor", floor).number(least=0),
+        noise=section.get("noise", Probe.noise).number(0, LARGEST_RHO),
+        revisit=math.inf if off else revisit.positive(math.inf),
+        rate=section.get("rate", Probe.rate if robots.pose_rate >= 5 else robots.pose_rate).positive(100),
+        resolution=resolution.positive(),
+    )
+
+
+def measured(field: Field, line: Line, probe: Probe | None) -> Density:
+    """The field's ρ. Where the field moves or is probed, it also holds the values that ρ comes from."""
+    profile = field.profile
+    if profile is None:
+        density = field.density(line)
+        if probe is None or (probe.transform == "none" and not probe.floor):
+            return density
+        x = np.linspace(line.start, line.end, 1001)
+        return Measured(
+            Truth(np.zeros(1), x, density.rho(x)[None], probe.transform == "gradient", probe.floor)
+        )
+    if probe is None and profile.series is None:
+        return field.density(line)
+    recipe = probe or profile.recipe
+    if recipe.transform == profile.recipe.transform:  # either way, for the checks and the warnings
+        field.density(line)
+    else:
+        probed = replace(
+            profile, recipe=replace(profile.recipe, transform=recipe.transform, floor=recipe.floor)
+        )
+        probed.density(line, Account(profile.path, warnings=field.warnings, noun=profile.noun))
+    rounding = 1e-9 * line.length
+    inside = (line.start + rounding < profile.x) & (profile.x < line.end - rounding)
+    rows: Array = profile.series.values if profile.series else profile.values[None]
+    ends = np.array([np.interp([line.start, line.end], profile.x, row) for row in rows])
+    truth = Truth(
+        profile.series.times if profile.series else np.zeros(1),
+        np.r_[line.start, profile.x[inside], line.end],
+        np.column_stack((ends[:, 0], rows[:, inside], ends[:, 1])),
+        recipe.transform == "gradient",
+        recipe.floor,
+        profile.recipe.speedup or 1.0,
+        profile.value.name,
+    )
+    return Measured(truth)
+
+
+def chart_settings(scenario: Scenario) -> Settings | None:
+    probe, robots = scenario.probe, scenario.robots
+    if probe is None:
+        return None
+    return Settings(
+        gradient=probe.transform == "gradient",
+        floor=probe.floor,
+        noise=probe.noise,
+        revisit=probe.revisit,
+        rate=probe.rate,
+        cell=probe.resolution,
+        reach=math.ceil(scenario.line.length / probe.resolution),
+        speed=robots.max_speed,
+        pose_period=1 / robots.pose_rate,
+        range_noise=scenario.noise,
+    )
+
+
+def truth_keys(truth: Truth, path: Path) -> dict[str, object]:
+    """Writes the table, and returns the `field` section that loads it as it was. `repr` keeps every digit."""
+    places, moves = [repr(x) for x in truth.x.tolist()], len(truth.times) > 1
+    with path.open("w", encoding="utf-8") as file:
+        file.write("time (s)," * moves + "distance,value\n")
+        for time, row in zip(truth.times.tolist(), truth.values, strict=True):
+            stamp = f"{time!r}," * moves
+            file.writelines(f"{stamp}{x},{value!r}\n" for x, value in zip(places, row.tolist(), strict=True))
+    return {
+        "type": "table",
+        "file": path.name,
+        "position": "distance",
+        "value": "value",
+        "transform": "gradient" if truth.gradient else "none",
+        "floor": truth.floor,
+        "clean": False,
+        **({"speedup": truth.speedup} if moves else {}),
+    }
+
+
+def simulated_probes(scenario: Scenario) -> SimulatedProbes | None:
+    settings, faults = chart_settings(scenario), scenario.faults
+    if settings is None:
+        return None
+    return SimulatedProbes(
+        settings, scenario.density, scenario.robots.seed, faults.probe_offset, faults.probe_spikes
+    )
