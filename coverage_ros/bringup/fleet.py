@@ -17,7 +17,7 @@ from ..core.errors import InputError
 from ..nodes.clock.steady import EPOCH, EPOCH_VARIABLE
 from ..report.folder import claim_folder, run_files
 from ..scenario.model import Faults, NewField, Scenario
-from .backends import Backend, add_world, choose_backend
+from .backends import Backend, add_world, choose_backend, with_sensors
 from .process import Role
 from .simulator import HOSTED, add_simulator, agent_parameters
 from .stage import Stage
@@ -50,7 +50,7 @@ def whole_fleet(stack: ExitStack, scenario: Scenario, options: Options) -> Stage
     wanted = (scenario.backend if options.backend == "auto" else None) or options.backend
     backend = choose_backend(wanted or scenario.backend or "kinematic", scenario)
     if backend.name != "hardware":
-        scenario = _as_simulated(scenario)
+        scenario = with_sensors(_as_simulated(scenario), scenario, backend)
     stage = _open_stage(stack, scenario, backend, options)
     names = scenario.robots.names
     _add_station(stage, options)
