@@ -1,6 +1,7 @@
 """The motion guard: how fast a robot may move along the line right now, if at all.
 
 It trusts nothing that is not fresh, and it is asked on a timer, so that silence too gets an answer.
+`vehicle/loop.py` tells it how much of what was commanded the poses have not confirmed.
 """
 
 from __future__ import annotations
@@ -9,16 +10,20 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from .agent import Goal
-from .history import History
 
-STALE = 0.3  # seconds after which a pose, a range or a goal no longer counts
-REACTION = 0.45  # seconds from a change in the world to the wheels' answer, at worst
-LAG = 0.35  # of those, the seconds that lie outside the driver: in the sensors, the network and the vehicle
-GAIN = 3.0  # speed per metre still to go
+STALE = 0.3  # seconds after which a range or a goal no longer counts; a pose gets `Limits.stale`
+TICKS = 0.1  # seconds that news takes through sensing and the driver
+POSE_RATE, RESPONSE_TIME = 5.0, 0.15  # of a vehicle that declares neither
+LAG = 1 / POSE_RATE + RESPONSE_TIME  # `Limits.lag` of such a vehicle
+REACTION = LAG + TICKS
+GAIN = 3.0  # speed per metre still to go, about, that a vehicle gets if it answers at once
 ARRIVED = 1e-4  # metres
+UNFENCED = (-math.inf, math.inf)
+CORRECTION = 0.2  # metres by which a localiser may correct itself in one step
 
 
 @dataclass(frozen=True)
@@ -28,41 +33,88 @@ class Limits:
     max_turn_rate: float
     min_gap: float
     max_stray: float
-    noise: float  # σ of a range
-    pose_rate: float = 5.0
-    response_time: float = 0.15
+    noise: float  # σ of a range or a pose
+    pose_rate: float = POSE_RATE
+    response_time: float = RESPONSE_TIME
     max_drift: float | None = None
 
-    @property
+    @cached_property
     def stale(self) -> float:
-        """Seconds after which a pose no longer counts."""
+        """Seconds after which a pose no longer counts: when the next is half a period overdue."""
         return max(STALE, 1.5 / self.pose_rate)
 
-    @property
+    @cached_property
+    def lag(self) -> float:
+        """Seconds from a command until a pose shows it. Quick poses leave their share to the network."""
+        return 1 / min(self.pose_rate, POSE_RATE) + self.response_time
+
+    @cached_property
+    def gain(self) -> float:
+        """Speed per metre between the goal and the place where the vehicle would come to rest."""
+        return 0.78 / max(
+            self.response_time + (self.lag - self.response_time - 1 / POSE_RATE) / 2, RESPONSE_TIME
+        )
+
+    @cached_property
+    def drift(self) -> float:
+        """The speed at which a vehicle may move without having been told to."""
+        return self.max_speed / 4 if self.max_drift is None else self.max_drift
+
+    @cached_property
+    def leeway(self) -> float:
+        """Metres that a declared drift can carry the vehicle before it is held."""
+        return (self.max_drift or 0.0) * (self.lag + 1 / self.gain)
+
+    @cached_property
     def clearance(self) -> float:
         """The gap to keep by the sensors, so that the true one stays above `min_gap`."""
-        return self.min_gap + 0.001 + 5 * self.noise
+        return self.min_gap + 0.001 + 5 * self.noise + self.leeway
+
+    def berth(self, speed: float) -> float:
+        """How far from a robot at that speed a newcomer must appear, for the robot to see it and brake."""
+        braking = speed * speed / (2 * self.max_acceleration)
+        return self.clearance + 0.03 + abs(speed) * (self.lag + TICKS) + braking
+
+    def reach(self, seconds: float) -> float:
+        """Two poses that far apart in time and further than this in metres are a jump."""
+        return 2 * self.max_speed * min(seconds, 1e3) + CORRECTION + 8 * self.noise
 
 
 class State(Enum):
     MOVING = "moving"
     IN_PLACE = "in place"
     BLOCKED = "held back by a neighbour"
+    RETURNING = "returning to the line"
     WAITING = "waiting for its sensors"
     STOPPED = "stopped until the fleet is started"
     NO_POSE = "no fresh pose"
+    LATE = "its poses come late: latency in the tracker or the network, or a clock that is behind"
+    NO_HEADING = "its pose has no heading (is the quaternion all zeros?), and its commands need one"
     NO_AGENT = "its agent is silent"
+    UNHEARD = "nobody takes its commands; check `command` and `command_topic` under robots"
     NOT_A_NUMBER = "its pose or its goal is not a number"
     JUMPED = "its pose jumped; start the fleet again to go on"
     STRAYED = "too far from the line"
+    NOT_MOVING = (
+        "not moving as commanded: a frozen tracker, stuck wheels or swapped names; mend that and start again"
+    )
+    WRONG_WAY = "moving the wrong way: a wrong heading, or swapped names; mend that and start again"
+    UNCOMMANDED = (
+        "moving uncommanded: swapped names, a push, or more than max_drift; mend that and start again"
+    )
 
-    @property
+    @cached_property
     def driving(self) -> bool:
-        return self in (State.MOVING, State.IN_PLACE, State.BLOCKED)
+        return self in (State.MOVING, State.IN_PLACE, State.BLOCKED, State.RETURNING)
 
-    @property
+    @cached_property
     def faulty(self) -> bool:
         return not self.driving and self not in (State.WAITING, State.STOPPED)
+
+    @cached_property
+    def latched(self) -> bool:
+        """Its pose is in doubt, until the next start."""
+        return self in (State.JUMPED, State.NOT_MOVING, State.WRONG_WAY, State.UNCOMMANDED)
 
 
 class Permit(NamedTuple):
@@ -75,41 +127,73 @@ class Permit(NamedTuple):
     highest: float = 0.0
 
 
+class Outlook(NamedTuple):
+    """What the commands so far say of the robot, beyond what its last pose does."""
+
+    lead: float = 0.0  # metres along the line from that pose to where the robot would come to rest
+    unconfirmed: float = 0.0  # metres commanded that no pose has shown
+    overdue: float = 0.0  # those of them that should have shown by now
+    most_speed: float = math.inf
+    least_move: float = 0.0  # metres; a vehicle with a dead-band can make no smaller one
+    drifting: bool = False
+
+
 class Guard:
     """`now` and the stamps of goals and ranges are on one clock: that of the vehicle."""
 
     def __init__(self, limits: Limits, start: float, end: float, stopped: bool = False) -> None:
         self._limits, self._ends = limits, (start, end)
         self.stopped = stopped
-        self._jumped = self._pose_is_nan = False
-        self._places = History()
+        self.latch: State | None = None  # holds until the next start
+        self.trusted = math.nan  # the latest place from before that
+        self.fences = UNFENCED  # places where another robot may be, though no range shows it
+        self._pose_is_nan = self._may_return = False
+        self._places: deque[tuple[float, float]] = deque(maxlen=100)
         self._point: tuple[float, ...] = ()
         self._s = self._off = 0.0
         self._pose_at = self._pose_stamp = self._goal_at = -math.inf
         self._goal = Goal(-math.inf, 0.0)
+        self._station = math.nan  # the place to hold while the goal is to stand still
         self._ranges = [(-math.inf, 0.0), (-math.inf, 0.0)]  # (stamp, metres) on each side
         self._latest = (0.0, 0.0)  # when the last permit was given, and the speed that it led to
-        self._recent: deque[tuple[float, float]] = (
+        self._recent: deque[tuple[float, int, float]] = (
             deque()
-        )  # when each of the last few ran out, and its metres
+        )  # when each of the last few ran out, side, metres
+        self._under_way = [0.0, 0.0]  # their sums
 
     def stop(self) -> None:
         self.stopped = True
 
     def start(self) -> None:
-        self.stopped = self._jumped = False
+        self.stopped, self.latch = False, None
+
+    def distrust(self, cause: State) -> None:
+        """The pose is not to be believed. A stopped vehicle may be moved by hand, so only a jump latches then."""
+        self._may_return = False
+        if cause is State.JUMPED or not self.stopped:
+            self.latch = self.latch or cause
 
     def pose(self, now: float, stamp: float, point: tuple[float, ...], s: float, off: float) -> None:
         """The robot is at `point`, which is `off` away from the line's point s. `stamp` is the pose's own."""
         self._pose_is_nan = not math.isfinite(s + off)
         if self._pose_is_nan:
             return
-        if self._point:
-            seconds = min(max(now - self._pose_at, stamp - self._pose_stamp), 1e3)
-            possible = 2 * self._limits.max_speed * seconds + 0.2 + 6 * self._limits.noise
-            self._jumped |= math.dist(point, self._point) > possible
+        if self._point and point != self._point:
+            seconds = max(now - self._pose_at, stamp - self._pose_stamp)
+            if math.dist(point, self._point) > self._limits.reach(seconds):
+                self.distrust(State.JUMPED)
+        start, end = self._ends
+        if not start <= s <= end:
+            off = math.hypot(off, max(start - s, s - end))
         self._point, self._s, self._off, self._pose_at, self._pose_stamp = point, s, off, now, stamp
-        self._places.add(now, s)
+        self._places.append((now, s))
+        if not self.latch:
+            self.trusted = s
+            self._may_return |= off <= self._limits.max_stray and self._limits.max_drift is not None
+
+    def may_return(self) -> None:
+        """The robot has shown on the line that it follows its commands, so it may come back if pushed off."""
+        self._may_return |= self._off <= self._limits.max_stray and not self.latch
 
     def goal(self, now: float, goal: Goal) -> None:
         self._goal, self._goal_at = goal, now
@@ -119,40 +203,63 @@ class Guard:
         if metres >= 0:
             self._ranges[side] = (stamp, metres)
 
-    def permit(self, now: float) -> Permit:
+    def permit(self, now: float, outlook: Outlook | None = None) -> Permit:
+        limits, recent = self._limits, self._recent
         asked_at, speed = self._latest
-        seconds = min(now - asked_at, LAG)
+        seconds = min(now - asked_at, limits.lag)
         if speed:
-            self._recent.append((now, speed * seconds))
-        while self._recent and self._recent[0][0] <= now - LAG:
-            self._recent.popleft()
-        permit = self._permit(now)
-        step = self._limits.max_acceleration * seconds
-        self._latest = (now, speed + min(max(permit.speed - speed, -step), step))
-        return permit
-
-    def _permit(self, now: float) -> Permit:
+            recent.append((now, speed > 0, abs(speed) * seconds))
+            self._under_way[speed > 0] += abs(speed) * seconds
+        while recent and recent[0][0] <= now - limits.lag:
+            _, side, metres = recent.popleft()
+            self._under_way[side] -= metres
         objection = self._objection(now)
         if objection:
+            self._station, self._latest = math.nan, (now, 0.0)
             return Permit(objection)
-        lowest, highest = -self._speed_towards(0), self._speed_towards(1)
-        to_go = self._goal.metres and self._goal.metres - self._driven_since(self._goal.stamp)
-        if abs(to_go) < ARRIVED:
-            return Permit(State.IN_PLACE, 0.0, 0.0, lowest, highest)
-        wanted = min(GAIN * abs(to_go), math.sqrt(self._limits.max_acceleration * abs(to_go)))
-        speed = min(max(math.copysign(wanted, to_go), lowest), highest)
-        blocked = abs(speed) < min(wanted, self._limits.max_speed) / 10
-        state = State.IN_PLACE if abs(to_go) < 0.005 else State.BLOCKED if blocked else State.MOVING
-        return Permit(state, to_go, speed, lowest, highest)
+        permit = self._permit(outlook or Outlook())
+        step, change = limits.max_acceleration * seconds, permit.speed - speed
+        self._latest = (now, permit.speed if -step <= change <= step else speed + math.copysign(step, change))
+        return permit
+
+    def _permit(self, outlook: Outlook) -> Permit:
+        limits = self._limits
+        left, right = self._room(0), self._room(1)
+        lowest, highest = (
+            -self._speed_into(left, right, 0, outlook),
+            self._speed_into(right, left, 1, outlook),
+        )
+        to_go = self._to_go(outlook)
+        if abs(to_go) < ARRIVED + outlook.least_move / 2:
+            state, to_go, speed = State.IN_PLACE, 0.0, 0.0
+        else:
+            wanted = min(limits.gain * abs(to_go), math.sqrt(limits.max_acceleration * abs(to_go)))
+            speed = min(max(math.copysign(wanted, to_go), lowest), highest)
+            blocked = abs(speed) < min(wanted, limits.max_speed) / 10
+            state = State.IN_PLACE if abs(to_go) < 0.005 else State.BLOCKED if blocked else State.MOVING
+        if outlook.drifting and min(left, right) < 0:  # it was carried into the margin, and backs out
+            speed = min(max(limits.gain * (min(right, 0.0) - min(left, 0.0)) * 2, lowest), highest) or speed
+        return Permit(
+            State.RETURNING if self._off > limits.max_stray else state, to_go, speed, lowest, highest
+        )
+
+    def _to_go(self, outlook: Outlook) -> float:
+        rest = self._s + outlook.lead
+        if self._goal.metres:
+            self._station = math.nan
+            return self._place_at(self._goal.stamp) + self._goal.metres - rest
+        if not outlook.drifting or math.isnan(self._station):
+            self._station = rest
+        return self._station - rest
 
     def _objection(self, now: float) -> State | None:
         if self._pose_is_nan or not math.isfinite(self._goal.metres):
             return State.NOT_A_NUMBER
-        if now - self._pose_at > STALE:
+        if self.latch:
+            return self.latch
+        if now - self._pose_at > self._limits.stale:
             return State.NO_POSE
-        if self._jumped:
-            return State.JUMPED
-        if self._off > self._limits.max_stray:
+        if self._off > self._limits.max_stray and not self._may_return:
             return State.STRAYED
         if now - self._goal_at > STALE:
             return State.NO_AGENT
@@ -162,20 +269,36 @@ class Guard:
             return State.WAITING
         return None
 
-    def _driven_since(self, stamp: float) -> float:
-        return self._s - self._places.at(min(stamp, self._pose_at))
+    def _place_at(self, stamp: float) -> float:
+        """By the pose that sensing had then."""
+        if stamp < self._pose_at:
+            for arrived, s in reversed(self._places):
+                if arrived <= stamp + 0.002:
+                    return s
+            return self._places[0][1]
+        return self._s
 
-    def _speed_towards(self, side: int) -> float:
-        """The speed from which the robot can react and brake within its room on that side."""
-        sign, (stamp, metres) = 2 * side - 1, self._ranges[side]
+    def _room(self, side: int) -> float:
+        """Metres from the last pose that the robot may use on that side."""
+        sign, (stamp, metres), limits = 2 * side - 1, self._ranges[side], self._limits
+        metres = min(metres, sign * (self.fences[side] - self._s))
+        driven = sign * (self._s - self._place_at(stamp))
         # The neighbour may be coming this way under the same rule, so each has half of the room between them.
-        room = (metres - self._limits.clearance) / 2 - max(sign * self._driven_since(stamp), 0.0)
-        room = min(room, sign * (self._ends[side] - self._s))
+        room = (metres - limits.clearance) / 2 - max(driven, 0.0)
+        return min(room, sign * (self._ends[side] - self._s) - limits.leeway)
+
+    def _speed_into(self, room: float, behind: float, side: int, outlook: Outlook) -> float:
+        """The speed from which the robot can react and brake within its room on that side."""
+        limits = self._limits
+        # A robot that its poses do not show moving could be going either way.
+        if outlook.overdue > max(behind, 0.0) + limits.max_speed * limits.lag:
+            return 0.0
         # While it slows down, its faster commands are still on their way to the wheels.
-        under_way = sum(metres for _, metres in self._recent if sign * metres > 0) * sign
-        return min(self._stoppable(room, REACTION), self._stoppable(room - under_way, REACTION - LAG))
+        room -= outlook.least_move
+        unseen = max(self._under_way[side], outlook.unconfirmed, (2 * side - 1) * outlook.lead)
+        speed = min(self._stoppable(room, limits.lag + TICKS), self._stoppable(room - unseen, TICKS))
+        return min(speed, limits.max_speed, outlook.most_speed)
 
     def _stoppable(self, room: float, reaction: float) -> float:
         braking = self._limits.max_acceleration
-        speed = braking * (math.sqrt(reaction**2 + 2 * max(room, 0.0) / braking) - reaction)
-        return min(speed, self._limits.max_speed)
+        return braking * (math.sqrt(reaction * reaction + 2 * room / braking) - reaction) if room > 0 else 0.0

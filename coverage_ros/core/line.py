@@ -46,6 +46,23 @@ class Line:
     def vertical(self) -> bool:
         return self.straight and abs(self.tangent(self.start)[2]) > 1 - 1e-9
 
+    def shortcut(self, gap: float) -> float:
+        """What to add to the metres from both ends, to have the distance between two robots across a join.
+
+        It is exact at the worst places where they are `gap` apart, and below zero at a corner. It is infinite
+        where the ends are further apart than that, so that the route is open.
+        """
+        if self.length < 3 * gap or not math.dist(self.points[0], self.points[-1]) < gap:
+            return math.inf
+        for along in np.linspace(0, 3 * gap, 301).tolist():
+            shares = np.linspace(0, along, 11).tolist()
+            if (
+                min(math.dist(self.point(self.start + a), self.point(self.end - along + a)) for a in shares)
+                >= gap
+            ):
+                break
+        return gap - along
+
     def point(self, s: float) -> Vector:
         """Where s is in the world. Beyond an end, the line goes straight on."""
         station, (x, y, z), (dx, dy, dz) = self._pieces[bisect_right(self._corners, s)]

@@ -39,7 +39,9 @@ def spaced_positions(
     found = search.best(first, last)
     if found and closed and count > 1 and (found[1][0] - density.start) + (density.end - found[1][-1]) < gap:
         margins = np.linspace(0, gap, _JOIN_SHARES + 1).tolist()
-        tries = (search.best(max(first, density.start + it), min(last, density.end - gap + it)) for it in margins)
+        tries = (
+            search.best(max(first, density.start + it), min(last, density.end - gap + it)) for it in margins
+        )
         found = min(filter(None, tries), default=None)
     return np.array(found[1]) if found else None
 

@@ -2,82 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import random
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection
 
 import numpy as np
 
 from .density import Array, Table
-from .guard import STALE, Limits, State
 from .ranging import Ranger
 from .reading import END, OBSTACLE, Reading
-
-
-@dataclass
-class Track:
-    """What is known of one robot."""
-
-    name: str
-    s: float = math.nan  # until it has been seen
-    odometer: float = 0.0
-    seen_at: float = -math.inf
-    off: float = 0.0
-    working_at: float = -math.inf
-    stopped: bool = False
-    halfway: dict[int, tuple[str, float]] = field(default_factory=dict)  # to each neighbour, when last seen
-
-
-class Roll:
-    """Who stands where on the line, and who of them works. Sensing and the monitor keep one each."""
-
-    def __init__(self, limits: Limits, timeout: float) -> None:
-        self.limits, self.timeout = limits, timeout
-        self.tracks: dict[str, Track] = {}
-
-    def join(self, name: str) -> None:
-        self.tracks[name] = Track(name)
-
-    def leave(self, name: str) -> None:
-        del self.tracks[name]
-
-    def forget_all(self) -> None:
-        self.tracks = {name: Track(name) for name in self.tracks}
-
-    def see(self, name: str, now: float, s: float, off: float = 0.0) -> None:
-        track = self.tracks.get(name)
-        if track and math.isfinite(s + off):
-            track.odometer += 0.0 if math.isnan(track.s) else s - track.s
-            track.s, track.off, track.seen_at = s, off, now
-
-    def lose(self, name: str) -> None:
-        """Someone has taken this robot off the line. It is back when its next pose comes."""
-        if name in self.tracks:
-            self.tracks[name] = Track(name)
-
-    def report(self, now: float, states: Mapping[str, State]) -> None:
-        """What the drivers say of their robots."""
-        for name, state in states.items():
-            track = self.tracks.get(name)
-            if track and not state.faulty:
-                track.working_at, track.stopped = now, state is State.STOPPED
-
-    def works(self, track: Track, now: float) -> bool:
-        return now - min(track.working_at, track.seen_at) <= self.timeout
-
-    def all_up(self, now: float) -> bool:
-        return bool(self.tracks) and all(self.works(track, now) for track in self.tracks.values())
-
-    def all_seen(self, now: float) -> bool:
-        """False while a driver has its robot's pose and we have none: that robot could be anywhere."""
-        return not any(t.s != t.s and now - t.working_at <= self.timeout for t in self.tracks.values())
-
-    def on_the_line(self) -> list[Track]:
-        """From left to right. One that has been carried well clear of the line is in nobody's way."""
-        clear = self.limits.max_stray + self.limits.min_gap
-        return sorted((t for t in self.tracks.values() if t.s == t.s and t.off <= clear), key=lambda t: t.s)
+from .vehicle.roster import Roll as Roll
+from .vehicle.roster import Track as Track
 
 
 class Survey:
@@ -100,7 +35,7 @@ class Survey:
         readings = {}
         for before, track, after in zip(padded, order, padded[2:], strict=False):
             ranger = self.rangers.get(track.name)
-            fresh = now - track.seen_at <= STALE and (ranger is None or ranger.fresh(now))
+            fresh = now - track.seen_at <= self._roll.limits.stale and (ranger is None or ranger.fresh(now))
             if fresh and (only is None or track.name in only):
                 (name, left), (other, right) = (
                     self._look(track, 0, before, now),
@@ -117,7 +52,7 @@ class Survey:
             name, metres = END, sign * (self._x[-side] - track.s)
         else:
             works = self._roll.works(other, now) and (track.stopped or not other.stopped)
-            name, metres = other.name if works else OBSTACLE, self._range(track, side, other, now)
+            name, metres = other.name if works else OBSTACLE, sign * (other.s - track.s)
         if track.name in self.rangers:
             name, metres = self._as_measured(name, metres, self.rangers[track.name].metres(side, track.s))
         if self._range_noise:
@@ -130,17 +65,6 @@ class Survey:
         if measured < expected - doubt:
             return OBSTACLE, measured
         return name, measured if measured <= expected + doubt else expected
-
-    def _range(self, track: Track, side: int, other: Track, now: float) -> float:
-        """A neighbour out of sight may be coming closer, but by this same rule not past halfway."""
-        limits, sign, unseen = self._roll.limits, 2 * side - 1, now - other.seen_at
-        metres = sign * (other.s - track.s)
-        if unseen <= STALE / 2 or track.halfway.get(side, ("",))[0] != other.name:
-            track.halfway[side] = (other.name, (track.s + other.s) / 2)
-        if unseen <= STALE:
-            return metres
-        nearest = sign * (track.halfway[side][1] - track.s) + limits.min_gap / 2
-        return min(metres, max(metres - limits.max_speed * unseen, nearest))
 
     def _window(self, low: float, high: float) -> Array:
         """The field's knots, cut off at both ends so that they tell nothing of what lies beyond."""

@@ -1,4 +1,4 @@
-"""The very agents, sensing and guards that run on ROS, on a simulated clock and a link that can be spoilt.
+"""The very agents, sensing and vehicle loops that run on ROS, on a simulated clock and a link that can be spoilt.
 
 Where the lockstep simulator shows what a law does, this shows what the protocol does. It is deterministic.
 """
@@ -7,45 +7,62 @@ from __future__ import annotations
 
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..core.agent import Agent
+from ..core.agent import Agent, Goal
 from ..core.density import Density
-from ..core.guard import Guard, State
+from ..core.guard import UNFENCED, Guard, State
+from ..core.laws import Law
 from ..core.lossy import LossyLink
+from ..core.pose import Follower
 from ..core.reading import END
 from ..core.rounds import Speech
+from ..core.steering import STILL, Command
 from ..core.survey import Roll, Survey
+from ..core.vehicle.body import Body
+from ..core.vehicle.loop import Report, VehicleLoop
+from ..scenario.interface import interface_of
 from ..scenario.law import load_law
 from ..scenario.limits import limits_of
 from ..scenario.model import Scenario
+from .tracker import Tracker
 
 TICK = 0.05  # seconds
 
 
 @dataclass
 class Robot:
-    s: float
+    s: float  # where it truly is
     agent: Agent
     guard: Guard
     running: bool = True  # its agent is neither killed nor frozen
     tracked: bool = True  # its pose gets through
     speed: float = 0.0
-    commanded: float = 0.0  # the wheels follow a tick late
+    commanded: float = 0.0  # both along the line; the wheels follow a tick late
+    stuck: bool = False  # its wheels do not turn
+    efficiency: float = 1.0  # the share of a commanded speed that it reaches
+    dead_band: float = 0.0  # a lower speed moves nothing
+    loop: VehicleLoop = field(init=False)
+    body: Body = field(init=False)
+    tracker: Tracker = field(init=False)
+    follower: Follower = field(init=False)  # of the tracker's poses
+    goal: Goal = Goal(0.0, 0.0)  # noqa: RUF009  (it is immutable)
+    commands: tuple[Command, Command] = (Command(), Command())  # the one in force, and the next
 
 
 class Fleet:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, law: type[Law] | None = None) -> None:
         self.scenario, self.time = scenario, 0.0
-        self._limits, self._law = limits_of(scenario), load_law(scenario.law)
+        self._limits, self._law = limits_of(scenario), law or load_law(scenario.law)
         faults, seed = scenario.faults, scenario.robots.seed
         self._random = random.Random(seed)
         self.link: LossyLink[tuple[str, str, Speech]] = LossyLink(faults.loss, faults.delay, seed)
         self.repeats = 0.0  # share of the speeches that are sent twice
-        self._roll = Roll(self._limits, scenario.robots.timeout)
+        self._roll = self.roll = Roll(self._limits, scenario.robots.timeout, scenario.line)
         self._survey = Survey(self._roll, faults.range_noise, seed)
         self.set_field(scenario.density)
         self.robots: dict[str, Robot] = {}
+        self.reports: dict[str, Report] = {}  # the drivers' latest
         for name, s in zip(scenario.robots.names, scenario.start_positions().tolist(), strict=True):
             self.add(name, s)
 
@@ -58,8 +75,13 @@ class Fleet:
         self._survey.set_field(density.outline())
 
     def add(self, name: str, s: float) -> None:
-        line = self.scenario.line
-        self.robots[name] = Robot(s, self._new_agent(), Guard(self._limits, line.start, line.end))
+        scenario, line = self.scenario, self.scenario.line
+        interface = interface_of(scenario.robots, name)._replace(origin=(0.0, 0.0, 0.0, 0.0))
+        loop = VehicleLoop(line, self._limits, interface)
+        robot = self.robots[name] = Robot(s, self._new_agent(), loop.guard)
+        robot.loop, robot.follower = loop, Follower(line, self._limits.max_stray, s)
+        robot.body = Body(line, self._limits, s, interface.body_frame, scenario.faults.current)
+        robot.tracker = Tracker(robot.body, self._random, scenario.faults.pose_noise)
         self._roll.join(name)
 
     def remove(self, name: str) -> None:
@@ -85,33 +107,53 @@ class Fleet:
             if self.robots[name].running:
                 self._say(name, self.robots[name].agent.tick(now))
             self._deliver(now)
+        self._drive(now)
+
+    def _drive(self, now: float) -> None:
+        fences, reports = self._roll.fences(now), {}
         for name, robot in self.robots.items():
-            permit = robot.guard.permit(now)
-            most = self._limits.max_acceleration * TICK
-            speed = robot.commanded + min(max(permit.speed - robot.commanded, -most), most)
-            robot.speed, robot.commanded = robot.commanded, min(max(speed, permit.lowest), permit.highest)
-            self._roll.report(now, {name: permit.state})
+            loop = robot.loop
+            loop.guard.fences = fences.get(name, UNFENCED)
+            command = loop.tick(now, TICK)
+            if setpoint := loop.setpoint:
+                command = Command(robot.body.towards(setpoint[0]))
+            robot.commands, reports[name] = (robot.commands[1], command), loop.report
+        self.reports = reports
+        self._roll.report(now, reports)
+        if any(it.state.latched for it in reports.values()):
+            for robot in self.robots.values():
+                robot.loop.suspect(reports)
 
     def _move(self, now: float) -> None:
-        noise = self.scenario.faults.pose_noise
+        for robot in self.robots.values():
+            velocity, turn = robot.commands[0]
+            if robot.stuck or (robot.dead_band and math.hypot(*velocity) < robot.dead_band):
+                velocity, turn = STILL, 0.0 if robot.stuck else turn
+            elif (share := robot.efficiency) != 1:
+                velocity = (velocity[0] * share, velocity[1] * share, velocity[2] * share)
+            robot.body.move(now, TICK, velocity, turn)
+            robot.commanded = robot.speed = (robot.body.s - robot.s) / TICK
+            robot.s = robot.body.s
         for name, robot in self.robots.items():
-            robot.s += robot.speed * TICK
-            if robot.tracked:
-                s = robot.s + self._random.gauss(0.0, noise) if noise else robot.s
-                robot.guard.pose(now, now, (s,), s, 0.0)
-                self._roll.see(name, now, s)
+            for pose in robot.tracker.poses(now):
+                if robot.tracked:
+                    body = robot.body
+                    s, off = (body.s, body.off) if pose is body.pose else robot.follower.locate(pose)
+                    robot.loop.see(now, pose, s, off, now - pose.stamp)
+                    self._roll.see(name, pose.stamp, s, off, pose.point)
 
     def _sense(self, now: float) -> None:
         if now <= TICK:  # as on ROS, the sensors come on once every driver has reported
             self._roll.report(now, dict.fromkeys(self.robots, State.WAITING))
-        for name, reading in self._survey.read(now).items():
-            robot = self.robots[name]
-            for side in (0, 1):
-                robot.guard.range(
-                    side, now, math.inf if reading.neighbours[side] == END else reading.ranges[side]
-                )
-            if robot.running:
-                robot.guard.goal(now, robot.agent.sense(reading, now))
+        readings = self._survey.read(now)
+        for name, robot in self.robots.items():
+            if reading := readings.get(name):
+                (left, right), (to_left, to_right) = reading.neighbours, reading.ranges
+                robot.guard.range(0, now, math.inf if left == END else to_left)
+                robot.guard.range(1, now, math.inf if right == END else to_right)
+            if robot.running:  # with no reading, its old goal is a sign of life
+                robot.goal = robot.agent.sense(reading, now) if reading else robot.goal
+                robot.guard.goal(now, robot.goal)
 
     def _say(self, name: str, speech: Speech | None) -> None:
         if speech:

@@ -17,7 +17,7 @@ from .fields import Field
 from .law import load_law
 from .model import BACKENDS, Add, Event, Faults, NewField, Remove, Robots, Scenario
 from .robots import KEYS as ROBOT_KEYS
-from .robots import fleet_name, position_on, read_robots
+from .robots import check_route, fleet_name, position_on, read_robots
 from .text import find_file, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -63,6 +63,7 @@ def _scenario(document: Entry, folder: Path, law: str | None, count: int | None)
     density = field.density(line)
     warnings += field.warnings
     robots = read_robots(top.get("robots"), line, count)
+    check_route(top.get("robots"), robots, on_earth=track is not None)
     events = _events(top.get("events"), folder, line, robots, warnings)
     if events and math.isinf(rate):
         raise top["rate"].error("events happen at round = at × rate, so they need a finite rate; give one")

@@ -179,4 +179,12 @@ class Scenario:
         # A hair over the gap, so that rounding never starts two robots inside it.
         packed = np.arange(robots.count) * gap * (1 + 1e-12)
         shifts *= 1 - 1e-9 * (gap > 0)
+        if robots.count > 1 and gap:  # on a closed route, the first and the last are neighbours too
+            spare = slack + line.shortcut(gap) - gap
+            if spare < -1e-9:
+                raise InputError(
+                    f"{place}: {robots.count} robots {gap:g} m apart do not fit round a closed route of "
+                    f"{line.length:g} m; lower count or min_gap"
+                )
+            shifts = np.minimum(shifts, shifts[0] + spare)
         return np.clip(line.start + shifts + packed, line.start, line.end)

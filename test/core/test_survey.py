@@ -51,8 +51,10 @@ def test_a_robot_that_stops_working_becomes_an_obstacle_after_the_timeout():
 def test_a_neighbour_out_of_sight_is_taken_to_be_coming_closer_up_to_halfway():
     scene = Scene()
     scene.read(0.0)
-    assert scene.read(1.0, seen="ab", working="ab")["b"].ranges[1] == pytest.approx(2.5)
-    assert scene.read(60.0, seen="ab", working="ab")["b"].ranges[1] == pytest.approx(1.5 + 0.15)
+    assert scene.roll.fences(0.0) == {}
+    for now, fence in ((1.0, 5 - 0.5), (60.0, 3.5 + 0.15)):
+        assert scene.read(now, seen="ab", working="ab")["b"].ranges[1] == 3  # the law sees it where it was
+        assert scene.roll.fences(now)["b"] == (-math.inf, pytest.approx(fence))
 
 
 def test_an_absent_robot_blocks_nobody_but_one_that_is_there_unseen_blinds_all():

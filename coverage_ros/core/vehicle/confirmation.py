@@ -1,0 +1,142 @@
+"""Holds what was commanded against what the poses show.
+
+Two things are kept. One is the motion commanded since the pose last moved that way: it may have happened unseen, so
+it counts against the robot's room, and if it stays unconfirmed the robot is not moving. The other is, for each
+direction, how far the poses have gone beyond anything that the commands and the greatest drift could explain.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ..guard import Limits, State
+from ..line import Vector
+from ..steering import STILL
+from .motion import Motion
+
+STEP = 0.001  # metres; with the noise on top, the least that counts as motion
+EXCESS = 0.025  # metres of unexplained motion, with the noise on top, that are a mismatch
+CRAWL = 0.05  # a vehicle that does less than this share of what it is told is not moving
+SLOWEST, FASTEST = 0.25, 1.3  # shares of the commanded speed that are no mismatch
+UNSEEN_TURN = 1.5  # radians
+
+
+class Confirmation:
+    def __init__(self, limits: Limits, motion: Motion) -> None:
+        self._limits, self._motion = limits, motion
+        self._patience = 2 * limits.lag + 0.6 * limits.max_speed / limits.max_acceleration
+        self._slack = 1.1 * limits.drift + 0.02 * limits.max_speed
+        self.firm = max(limits.max_speed / 4, limits.drift)  # a speed that must move any vehicle
+        self.restart(STILL)
+
+    def restart(self, point: Vector) -> None:
+        """Take the pose on trust, though not yet that the vehicle follows its commands."""
+        self.unconfirmed = 0.0  # metres
+        self.proven = False
+        self._anchor, self._asked, self._meant = point, STILL, STILL
+        self._waited = self._tried = self._fastest = self._followed = self._backwards = self._in_flight = 0.0
+        self._yaw, self._turned = math.nan, 0.0
+        self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
+
+    def put_on_probation(self) -> None:
+        self.proven, self._followed = False, 0.0
+
+    @property
+    def overdue(self) -> bool:
+        return self._waited > self._limits.lag - self._limits.response_time
+
+    @property
+    def stalled(self) -> bool:
+        """It should have moved by now."""
+        return self._waited > 2 * self._limits.lag and self.unconfirmed > 4 * self._step
+
+    @property
+    def unseen(self) -> float:
+        """Metres that it may have gone beyond its last pose."""
+        return self.unconfirmed + self._in_flight if self.unconfirmed > self._step else self.unconfirmed
+
+    @property
+    def doubt(self) -> float:
+        """Metres from its last pose within which it must be, once it has braked; 0 while the poses keep up."""
+        if not self.overdue or self.unconfirmed < self._step:
+            return 0.0
+        return self.unseen + self._fastest**2 / (2 * self._limits.max_acceleration)
+
+    @property
+    def _step(self) -> float:
+        return STEP + 6 * self._motion.noise
+
+    def command(self, meant: Vector, turn: float, seconds: float) -> State | None:
+        """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""
+        self._meant = meant
+        self._turned += turn * seconds
+        if meant != STILL:
+            (x, y, z), (u, v, w) = self._asked, meant
+            self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
+            self.unconfirmed = math.hypot(*self._asked)
+            self._fastest = max(self._fastest, math.hypot(u, v, w))
+        if self.unconfirmed:
+            self._waited += seconds
+            if self._fastest >= 0.99 * self.firm and self.unconfirmed > 0.01 + 4 * self._step:
+                self._tried += seconds
+        if self._tried > self._patience:
+            return State.WRONG_WAY if self._backwards > 4 * self._step else State.NOT_MOVING
+        if abs(self._turned) > UNSEEN_TURN + self._limits.max_turn_rate * self._limits.lag:
+            return State.NOT_MOVING
+        return None
+
+    def see(self, before: Vector, point: Vector, yaw: float, seconds: float, age: float) -> State | None:
+        """Two poses, `seconds` apart; the later was `age` old when it came."""
+        if self._turned and not abs(yaw - self._yaw) < 0.05:
+            self._yaw, self._turned = yaw, 0.0
+        if point == before:
+            return None
+        self._note_progress(point, age)
+        return self._unexplained(before, point, seconds)
+
+    def _note_progress(self, point: Vector, age: float) -> None:
+        (x, y, z), (ax, ay, az), (u, v, w) = point, self._anchor, self._asked
+        gone, step = math.dist(point, self._anchor), self._step
+        if gone <= step:
+            return
+        along = ((x - ax) * u + (y - ay) * v + (z - az) * w) / self.unconfirmed if self.unconfirmed else 0.0
+        if along < 0 or self.unconfirmed < STEP / 10:
+            self._anchor = point
+            self._backwards -= along
+        elif along > step / 2 + CRAWL * self.unconfirmed:
+            self._followed += min(along, 2 * self.unconfirmed)
+            self.proven |= self._followed > EXCESS + 2 * step
+            self._anchor, self._asked, self._fastest = point, STILL, math.hypot(*self._meant)
+            self._in_flight = self._fastest * (self._limits.response_time + age)  # it cannot have shown yet
+            self.unconfirmed = self._waited = self._tried = self._backwards = 0.0
+
+    def _unexplained(self, before: Vector, point: Vector, seconds: float) -> State | None:
+        motion, found = self._motion, None
+        most = EXCESS + 9 * motion.noise
+        for axis, excess in enumerate(self._excess):
+            step = point[axis] - before[axis]
+            if not (step or excess[0] or excess[1]):
+                continue
+            drift = motion.drift[axis]
+            for side, (gone, bound) in enumerate(
+                ((-step, drift - motion.low[axis]), (step, motion.high[axis] - drift))
+            ):
+                beyond = gone - (bound * (FASTEST if bound > 0 else SLOWEST) + self._slack) * seconds
+                if beyond > 0 or excess[side]:
+                    # One pose alone is no mismatch: a localiser may be correcting itself.
+                    excess[side] = max(excess[side] + min(beyond, 0.6 * most), 0.0)
+                    if excess[side] > most:
+                        found = self._cause(before, point, seconds)
+        if found:
+            self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
+        return found
+
+    def _cause(self, before: Vector, point: Vector, seconds: float) -> State:
+        speed = math.hypot(*self._meant)
+        if speed < self.firm / 2:
+            return State.UNCOMMANDED
+        along = sum((b - a) * it for a, b, it in zip(before, point, self._meant, strict=True)) / speed
+        gone = math.dist(before, point)
+        if gone < CRAWL * speed * seconds:
+            return State.NOT_MOVING
+        return State.WRONG_WAY if along < gone / 2 else State.UNCOMMANDED

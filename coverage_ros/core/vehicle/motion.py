@@ -1,0 +1,122 @@
+"""What commands and poses together say of a vehicle: where it would come to rest, its drift, and its poses' noise.
+
+No model of a real vehicle is exact, so each axis has an envelope: the range of velocities that anything from a
+prompt to a sluggish vehicle could have after these commands. Only what falls outside it counts as news.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ..guard import Limits
+from ..line import Vector
+from ..steering import STILL
+
+SLOWEST, FASTEST = 0.5, 1.02  # shares of the commanded speed that are put down to the vehicle, not to drift
+MEMORY = 100  # poses over which their noise is averaged
+AT_REST = 1e-5  # metres a second
+
+
+class Motion:
+    def __init__(self, limits: Limits, holds_itself: bool = False) -> None:
+        """`holds_itself`: an autopilot works against the drift, which is then none of our business."""
+        self._limits = limits
+        self._most_drift = 0.0 if holds_itself else 1.2 * limits.drift
+        stopping = limits.max_speed / limits.max_acceleration
+        self._sluggish = limits.lag + 0.6 * stopping  # the time constant of the slowest vehicle to expect
+        self._learning = 2 * limits.lag + stopping  # that of the drift's estimate, well above the vehicle's
+        self.drift, self.drifting = STILL, False
+        self.noise = limits.noise  # σ of a pose: as declared, or as found if that is more
+        self.point = STILL  # where it was at the last pose, with the noise filtered
+        self.low, self.high = [0.0] * 3, [0.0] * 3  # the envelope since the pose before
+        self._now_low, self._now_high = [0.0] * 3, [0.0] * 3
+        self._velocity, self._moved = (
+            [0.0] * 3,
+            [0.0] * 3,
+        )  # by the declared response; `moved` since the last pose
+        self._estimate, self._surprise = [0.0] * 3, [0.0] * 3
+        self._variance, self._count, self._age = 0.0, 0, 0.0
+        self._commanded, self.resting = False, True
+
+    def place(self, point: Vector, uncounted: float = 0.0) -> None:
+        """Start afresh from a pose. The next `command` will cover `uncounted` seconds from before it came."""
+        u, v, w = self._velocity
+        self.point, self._moved = point, [-u * uncounted, -v * uncounted, -w * uncounted]
+
+    @property
+    def rest(self) -> Vector:
+        """Where the vehicle would end up if it were held from now on."""
+        if self.resting:
+            return self.point
+        (x, y, z), (dx, dy, dz), (u, v, w) = self.point, self._moved, self._velocity
+        seconds = self._limits.response_time + self._age
+        return x + dx + u * seconds, y + dy + v * seconds, z + dz + w * seconds
+
+    def command(self, velocity: Vector, seconds: float) -> Vector:
+        """This was the command for the last `seconds`. Returns the velocity over ground that it was to give."""
+        self._commanded = velocity != STILL
+        if self.resting and not (self._commanded or self.drifting):
+            return STILL
+        (x, y, z), (dx, dy, dz) = velocity, self.drift
+        meant = (x + dx, y + dy, z + dz)
+        follow, fade = seconds / (seconds + self._limits.response_time or 1.0), seconds / self._sluggish
+        lows, highs, widest = self._now_low, self._now_high, 0.0
+        for axis, wanted in enumerate(meant):
+            low, high = lows[axis], highs[axis]
+            if wanted or low or high:
+                self._velocity[axis] = speed = self._velocity[axis] + follow * (wanted - self._velocity[axis])
+                self._moved[axis] += speed * seconds
+                lows[axis] = low = wanted if wanted < low else low + fade * (wanted - low)
+                highs[axis] = high = wanted if wanted > high else high + fade * (wanted - high)
+                if low < self.low[axis]:
+                    self.low[axis] = low
+                if high > self.high[axis]:
+                    self.high[axis] = high
+                widest += abs(low) + abs(high)
+        self.resting = widest < AT_REST
+        return meant
+
+    def see(self, before: Vector, point: Vector, seconds: float, age: float, uncounted: float) -> None:
+        """Two poses, `seconds` apart; the later was `age` old when it came."""
+        if point == before and (self._commanded or not any(self._estimate)):
+            self.place(
+                point, uncounted
+            )  # a pose that has not changed at all may be a repeat, and says nothing of drift
+            return
+        smoothing = 8 * self.noise / self._limits.max_speed
+        weight = seconds / (seconds + smoothing) if smoothing > seconds / 10 else 1.0
+        filtered, product = list(point), 0.0
+        for axis, was in enumerate(self.point):
+            low, high = self.low[axis] * seconds, self.high[axis] * seconds
+            step = point[axis] - before[axis]
+            if not (step or low or high or self._estimate[axis]):
+                continue
+            low, high = low * (SLOWEST if low > 0 else FASTEST), high * (FASTEST if high > 0 else SLOWEST)
+            # Noise shows as a surprise that the next pose takes back; drift and faults do not.
+            surprise = step - low if step < low else step - high if step > high else 0.0
+            product = max(product, -surprise * self._surprise[axis])
+            self._surprise[axis] = surprise
+            if weight < 1:
+                expected = was + self._moved[axis] + self._velocity[axis] * uncounted
+                filtered[axis] = expected + weight * (point[axis] - expected)
+                step = filtered[axis] - was
+                surprise = step - low if step < low else step - high if step > high else 0.0
+            unused = (self._estimate[axis] - self.drift[axis]) * seconds
+            self._estimate[axis] += (surprise - unused) / max(self._learning, seconds)
+        self._count = min(self._count + 1, MEMORY)
+        self._variance += (product - self._variance) / max(self._count, 10)
+        self.noise = max(self._limits.noise, math.sqrt(self._variance))
+        self.place((filtered[0], filtered[1], filtered[2]), uncounted)
+        self._age = age
+        self.low, self.high = self._now_low[:], self._now_high[:]
+        self._judge_drift(weight)
+
+    def _judge_drift(self, weight: float) -> None:
+        """Only a drift that stands out of the noise is held against, so that a robot on firm ground stands still."""
+        size = math.hypot(*self._estimate)
+        if size > self._most_drift or size < AT_REST:
+            share = self._most_drift / size if size >= AT_REST else 0.0
+            self._estimate, size = [it * share for it in self._estimate], size * share
+        least = 4 * self.noise * math.sqrt(weight / 2) / self._learning + self._limits.max_speed / 200
+        self.drifting = size > (least / 3 if self.drifting else least)
+        self.drift = (self._estimate[0], self._estimate[1], self._estimate[2]) if self.drifting else STILL

@@ -1,0 +1,143 @@
+"""Who stands where on the line, who works, and where a robot whose pose is in doubt may be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from operator import attrgetter
+
+from ..guard import STALE, Limits, State
+from ..line import Line
+from .loop import Report
+
+Fences = dict[str, tuple[float, float]]  # for `Guard.fences`, of the robots that have any
+
+
+@dataclass
+class Track:
+    """What is known of one robot."""
+
+    name: str
+    s: float = math.nan  # where it was last trusted; NaN until it has been seen
+    odometer: float = 0.0
+    seen_at: float = -math.inf
+    off: float = 0.0
+    working_at: float = -math.inf
+    stopped: bool = False
+    halfway: dict[int, tuple[str, float]] = field(default_factory=dict)  # to each neighbour, when last seen
+    shown: float = math.nan  # by its latest pose that was no jump
+    point: tuple[float, ...] = ()  # of that pose
+    jumped_at: float | None = None
+    report: Report | None = None  # its driver's latest
+    reported_at: float = -math.inf
+
+
+class Roll:
+    """The roster. Sensing and the monitor keep one each, by the same rules, so that they agree."""
+
+    def __init__(self, limits: Limits, timeout: float, line: Line | None = None) -> None:
+        self.limits, self.timeout = limits, timeout + limits.stale - STALE
+        self.tracks: dict[str, Track] = {}
+        # From a place to the same one seen across the join of a closed route.
+        self.lap = line.length + line.shortcut(limits.clearance) if line else math.inf
+
+    def join(self, name: str) -> None:
+        self.tracks[name] = Track(name)
+
+    def leave(self, name: str) -> None:
+        del self.tracks[name]
+
+    def forget_all(self) -> None:
+        self.tracks = {name: Track(name) for name in self.tracks}
+
+    def see(self, name: str, now: float, s: float, off: float = 0.0, point: tuple[float, ...] = ()) -> bool:
+        """`now` is when the pose was taken. Given its `point`, a jump is not followed. Returns whether it counts."""
+        track = self.tracks.get(name)
+        if not (track and math.isfinite(s + off)):
+            return False
+        if point != track.point and point and track.point:
+            seconds = now - track.seen_at if track.jumped_at is None else self.limits.lag
+            if math.dist(point, track.point) > self.limits.reach(seconds):
+                track.jumped_at = now if track.jumped_at is None else track.jumped_at
+                return False
+        track.shown, track.point, track.off, track.seen_at, track.jumped_at = s, point, off, now, None
+        if not (track.report and track.report.state.latched and track.s == track.s):
+            track.odometer += s - track.s if track.s == track.s else 0.0
+            track.s = s
+        return True
+
+    def lose(self, name: str) -> None:
+        """Someone has taken this robot off the line. It is back when its next pose comes."""
+        if name in self.tracks:
+            self.tracks[name] = Track(name)
+
+    def report(self, now: float, states: Mapping[str, State | Report]) -> None:
+        """What the drivers say of their robots."""
+        for name, said in states.items():
+            track = self.tracks.get(name)
+            if track is None:
+                continue
+            report = Report(said) if isinstance(said, State) else said
+            state, before = report.state, track.report
+            track.report, track.reported_at = report, now
+            if state.latched and track.s == track.s and report.place == report.place:
+                track.s = report.place
+            elif not state.faulty:
+                track.working_at, track.stopped = now, state is State.STOPPED
+                vouched = before and before.state.latched
+                if (
+                    not track.stopped
+                    and track.jumped_at is not None
+                    and (vouched or now - track.jumped_at > self.timeout)
+                ):
+                    track.point = ()  # the fleet was started again, so the new place is the true one
+
+    def works(self, track: Track, now: float) -> bool:
+        return now - track.working_at <= self.timeout >= now - track.seen_at
+
+    def all_up(self, now: float) -> bool:
+        return bool(self.tracks) and all(self.works(track, now) for track in self.tracks.values())
+
+    def all_seen(self, now: float) -> bool:
+        """False while a driver has its robot's pose and we have none: that robot could be anywhere."""
+        return not any(t.s != t.s and now - t.working_at <= self.timeout for t in self.tracks.values())
+
+    def on_the_line(self) -> list[Track]:
+        """From left to right. One that has been carried well clear of the line is in nobody's way."""
+        clear = self.limits.max_stray + self.limits.min_gap
+        present = [t for t in self.tracks.values() if t.s == t.s and (t.off <= clear or _comes_back(t))]
+        return sorted(present, key=attrgetter("s"))
+
+    def fences(self, now: float) -> Fences:
+        """How near its neighbours may be to each robot, where that is nearer than its ranges say."""
+        order, fences = self.on_the_line(), {}
+        last = len(order) - 1
+        for i, track in enumerate(order):
+            left = right = math.inf
+            if i or (last and self.lap < math.inf):
+                left = self._fence(track, 0, order[i - 1], 0.0 if i else -self.lap, now)
+            if i < last or (last and self.lap < math.inf):
+                right = self._fence(track, 1, order[i - last], 0.0 if i < last else self.lap, now)
+            if left < math.inf or right < math.inf:
+                fences[track.name] = (-left, right)
+        return fences
+
+    def _fence(self, track: Track, side: int, other: Track, shift: float, now: float) -> float:
+        """With places counted towards that side; infinite where the range says it all."""
+        limits, sign, report, unseen = self.limits, 2 * side - 1, other.report, now - other.seen_at
+        there = nearest = sign * (other.s + shift)
+        if unseen <= limits.stale * 0.75 or track.halfway.get(side, ("",))[0] != other.name:
+            track.halfway[side] = (other.name, (track.s + other.s + shift) / 2)
+        if report and report.place == report.place:
+            nearest = min(there, sign * (other.shown + shift), sign * (report.place + shift) - report.doubt)
+        stands = report and report.state.faulty and now - other.reported_at <= self.timeout
+        if unseen > limits.stale and not stands:
+            # A neighbour out of sight may be coming closer, but by this same rule not past halfway.
+            halfway = sign * track.halfway[side][1] + limits.min_gap / 2
+            nearest = min(nearest, max(there - limits.max_speed * unseen, halfway))
+        return nearest if shift or nearest < there else math.inf
+
+
+def _comes_back(track: Track) -> bool:
+    return track.report is not None and track.report.state in (State.RETURNING, State.JUMPED)

@@ -1,0 +1,15 @@
+"""How a scenario's vehicles want to be commanded."""
+
+from __future__ import annotations
+
+from ..core.vehicle.loop import Interface
+from .model import Robots
+
+
+def interface_of(robots: Robots, name: str) -> Interface:
+    return Interface(
+        robots.drive == "differential",
+        robots.frame == "body",
+        robots.command == "position",
+        robots.vehicle(name).origin,
+    )
