@@ -1,6 +1,7 @@
 """Run random fault schedules against the real protocol, or replay one.
 
 python benchmarks/faults.py                   1,000 schedules for each law
+python benchmarks/faults.py --honest          the same with only noise and delay, where no robot may be stopped
 python benchmarks/faults.py dynamic --seed 7  tell the story of one
 """
 
@@ -19,13 +20,16 @@ def main() -> int:
     parser.add_argument("laws", nargs="*", default=law_names())
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--seed", type=int)
+    parser.add_argument("--honest", action="store_true")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
     seeds = range(arguments.count) if arguments.seed is None else [arguments.seed]
     failures = 0
     for law in arguments.laws:
         with ProcessPoolExecutor(arguments.jobs) as pool:
-            outcomes = list(pool.map(partial(run_schedule, law), seeds, chunksize=10))
+            outcomes = list(
+                pool.map(partial(run_schedule, law, honest=arguments.honest), seeds, chunksize=10)
+            )
         for seed, outcome in zip(seeds, outcomes, strict=True):
             if outcome.failure or arguments.seed is not None:
                 print(f"{law}, seed {seed}: {outcome.failure or 'healed'}", *outcome.story, sep="\n  ")

@@ -10,10 +10,13 @@ from itertools import pairwise
 
 from ..core.coverage import Assessment, assess
 from ..core.density import Density, Piecewise, Uniform
+from ..core.guard import State
 from ..core.line import Line
 from ..core.smooth import Gaussian
+from ..scenario.limits import limits_of
 from ..scenario.model import Faults, Robots, Scenario
 from .fleet import TICK, Fleet
+from .mishaps import Mishaps
 
 LENGTH, MIN_GAP, MOST_ROBOTS = 8.0, 0.1, 9  # with the fields below, the optimum always has room
 DEADLINE = 400.0  # seconds after the last fault
@@ -28,38 +31,73 @@ class Outcome:
     recovery: float  # seconds from the last fault until the fleet had settled
 
 
-def run_schedule(law: str, seed: int) -> Outcome:
-    return _Schedule(law, seed).run()
+def run_schedule(law: str, seed: int, honest: bool = False) -> Outcome:
+    """In an `honest` one, poses are only noisy and late, and it is a failure if the guard ever stops a robot."""
+    return _Schedule(law, seed, honest).run()
 
 
 class _Schedule:
-    def __init__(self, law: str, seed: int) -> None:
+    def __init__(self, law: str, seed: int, honest: bool = False) -> None:
         self.random = draw = random.Random(seed)
+        self.honest = honest
+        # A vehicle that has stopped is carried off by a current, so these get no fault that stops one.
+        self.afloat = not honest and draw.random() < 0.15
         count = draw.randint(2, 7)
         robots = Robots(
             names=tuple(f"robot_{i + 1}" for i in range(count)),
             start=draw.choice(["random", "random", "left", "right"]),
             seed=seed,
-            max_speed=draw.choice([0.5, 1.0]),
+            max_speed=0.5 if self.afloat else draw.choice([0.5, 1.0]),
             min_gap=MIN_GAP,
             estimate=draw.randint(3, 2 * count),
+            drive=draw.choice(["holonomic", "differential"]),
+            max_drift=0.125 if self.afloat else None,
         )
-        faults = Faults(loss=draw.choice([0.0, 0.1, 0.3]), delay=draw.choice([0.0, 0.05, 0.2]))
+        faults = Faults(
+            loss=draw.choice([0.0, 0.1, 0.3]),
+            delay=draw.choice([0.0, 0.05, 0.2]),
+            pose_noise=draw.choice([0.0005, 0.002]) if honest else 0.0,
+        )
         line = Line([[0.0, 0.0, 0.0], [LENGTH, 0.0, 0.0]])
-        self.fleet = Fleet(Scenario(law=law, line=line, density=self._field(), robots=robots, faults=faults))
+        scenario = Scenario(law=law, line=line, density=self._field(), robots=robots, faults=faults)
+        self.fleet, self.limits = Fleet(scenario), limits_of(scenario)
         self.fleet.repeats = draw.choice([0.0, 0.2])
-        self.story = [f"{count} robots from {robots.start}, U = {robots.estimate}, {faults}"]
+        self.tolerance = 1.05 if honest else 1.01
+        self.story = [f"{count} {robots.drive} robots from {robots.start}, U = {robots.estimate}, {faults}"]
+        for name, robot in self.fleet.robots.items() if honest else ():
+            # Between them, these use up the lag that the guard allows for.
+            robot.tracker.period, robot.tracker.latency = draw.choice(
+                [(0.0, 0.0), (0.2, 0.0), (0.1, 0.1), (0.0, 0.15)]
+            )
+            robot.body.time_constant, robot.efficiency = draw.choice([0.0, 0.1]), draw.choice([1.0, 1.0, 0.6])
+            self.story.append(
+                f"{name}: a pose every {robot.tracker.period} s, {robot.tracker.latency} s late; "
+                f"reaches {robot.efficiency} of a speed in {robot.body.time_constant} s"
+            )
         self.undo: list[tuple[float, Callable[[], None]]] = []
+        self.mishaps = Mishaps(self.fleet, self.limits, draw, self._later)
         self.taken: list[str] = []
         self.least_gap = math.inf
         self.failure: str | None = None
 
+    def _faults(self) -> list[Callable[[], str | None]]:
+        mishaps = self.mishaps
+        faults: list[Callable[[], str | None]] = [self.remove, self.remove_an_end, self.remove_two, self.add]
+        faults += [self.new_field, self.blackout]
+        if self.honest:
+            return faults
+        faults += [self.restart, self.garble]
+        if self.afloat:
+            return faults + [mishaps.drift] * 8
+        faults += [self.kill, self.freeze, mishaps.lose_pose, mishaps.freeze_pose, mishaps.delay_poses]
+        faults += [mishaps.reverse_heading, mishaps.swap_names, mishaps.jump_pose, mishaps.reset_odometry]
+        return [*faults, mishaps.occlude, mishaps.stick_wheels]
+
     def run(self) -> Outcome:
-        faults: list[Callable[[], str | None]] = [self.kill, self.freeze, self.restart, self.remove]
-        faults += [self.remove_an_end, self.remove_two, self.add, self.new_field]
-        faults += [self.blackout, self.garble, self.lose_pose]
-        for _ in range(self.random.randint(1, 6)):
-            self._pass(self.random.expovariate(1 / 2))
+        faults = self._faults()
+        for number in range(self.random.randint(1, 6)):
+            if number or self.random.random() < 0.7:  # else the fleet is switched on with it
+                self._pass(0.55 * (not number) + self.random.expovariate(1 / 2))
             fault = self.random.choice(faults)
             self.story.append(f"{self.fleet.time:.2f} s: {fault.__name__} {fault() or ''}")
         while self.undo:
@@ -71,7 +109,7 @@ class _Schedule:
         calm = since = self.fleet.time
         while self.fleet.time < since + 3 and not self.failure:
             self._pass(0.25)
-            if self._ratio() > 1.01:
+            if self._ratio() > self.tolerance:
                 since = self.fleet.time
             if since > calm + DEADLINE:
                 self.failure = f"did not settle: Φ/Φ* = {self._ratio():.4f}"
@@ -80,20 +118,31 @@ class _Schedule:
     def _pass(self, seconds: float) -> None:
         fleet, order = self.fleet, self.fleet.order
         for _ in range(round(seconds / TICK)):
-            for _, undo in (item for item in self.undo if item[0] <= fleet.time):
-                undo()
+            due = [undo for at, undo in self.undo if at <= fleet.time]
             self.undo = [item for item in self.undo if item[0] > fleet.time]
+            for undo in due:
+                undo()
             fleet.tick()
+            for name, report in fleet.reports.items():
+                if report.state.faulty and self._stopped_falsely(name, report.state):
+                    self.failure = (
+                        self.failure or f"{fleet.time:.2f} s: {name} stopped falsely: {report.state.value}"
+                    )
             places = [fleet.robots[name].s for name in order]
             self.least_gap = min([self.least_gap, *(b - a for a, b in pairwise(places))])
             if self.least_gap < MIN_GAP or places[0] < -1e-9 or places[-1] > LENGTH + 1e-9:
                 self.failure = self.failure or f"{fleet.time:.2f} s: too close, or past an end: {places}"
 
+    def _stopped_falsely(self, name: str, state: State) -> bool:
+        if self.honest:
+            return self.fleet.time > 1  # until then, its first pose may be on its way
+        return state.latched and name not in self.mishaps.struck
+
     def _assessment(self) -> Assessment | None:
         robots = self.fleet.robots.values()
         working = [robot.s for robot in robots if robot.running]
         dead = [robot.s for robot in robots if not robot.running]
-        return assess(self.fleet.density, working, dead, 1.05 * MIN_GAP) if working else None
+        return assess(self.fleet.density, working, dead, 1.05 * self.limits.clearance) if working else None
 
     def _cramped(self) -> bool:
         assessment = self._assessment()
@@ -119,11 +168,13 @@ class _Schedule:
 
     def _for_a_while(self, target: object, attribute: str, value: object, normal: object) -> None:
         setattr(target, attribute, value)
-        until = self.fleet.time + self.random.uniform(0.1, 4)
-        self.undo.append((until, lambda: setattr(target, attribute, normal)))
+        self._later(self.random.uniform(0.1, 4), lambda: setattr(target, attribute, normal))
+
+    def _later(self, seconds: float, action: Callable[[], None]) -> None:
+        self.undo.append((self.fleet.time + seconds, action))
 
     def _remove(self, names: list[str]) -> str:
-        names = names[: len(self.fleet.robots) - 1]
+        names = [name for name in names if name not in self.mishaps.struck][: len(self.fleet.robots) - 1]
         for name in names:
             self.fleet.remove(name)
         return ", ".join(names)
@@ -142,10 +193,6 @@ class _Schedule:
         self.fleet.restart(name := self._anyone())
         return name
 
-    def lose_pose(self) -> str:
-        self._for_a_while(self.fleet.robots[name := self._anyone()], "tracked", False, True)
-        return name
-
     def remove(self) -> str:
         return self._remove([self._anyone()])
 
@@ -158,9 +205,10 @@ class _Schedule:
 
     def add(self) -> str:
         s, robots = self.random.uniform(0, LENGTH), self.fleet.robots.values()
-        if len(robots) >= MOST_ROBOTS or any(
-            abs(robot.s - s) < MIN_GAP + abs(robot.speed) for robot in robots
-        ):
+        crowded = len(robots) >= MOST_ROBOTS or any(
+            abs(it.s - s) < self.limits.berth(it.speed) for it in robots
+        )
+        if crowded or self.mishaps.struck:  # nobody sets a robot down beside one that may be out of control
             return "nobody"
         self.taken.append(self.fleet.scenario.robots.next_name(self.taken))
         self.fleet.add(self.taken[-1], s)
