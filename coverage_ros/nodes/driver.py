@@ -1,16 +1,21 @@
-"""Turns an agent's goals into velocity commands, through the guard. It runs apart from the agent."""
+"""Turns an agent's goals into commands, through the vehicle loop. It runs apart from the agent."""
 
 from __future__ import annotations
 
 import math
+import sys
 import time
-from dataclasses import dataclass
+import uuid
+from dataclasses import dataclass, field
 from typing import Any
 
-from ..core.guard import Guard, State
-from ..core.pose import Pose, turned
+from ..core.guard import STALE, UNFENCED, Guard, State
+from ..core.pose import Pose
 from ..core.reading import END
-from ..core.steering import STILL, Differential, Holonomic
+from ..core.steering import STILL, Command, Differential, Holonomic
+from ..core.vehicle.loop import VehicleLoop
+from ..core.vehicle.roster import Fences
+from ..scenario.interface import interface_of
 from . import wire
 from .fleet_node import FleetNode
 from .shell import Outlet, Shell
@@ -18,11 +23,13 @@ from .shell import Outlet, Shell
 DEAF_AFTER_START = 2.0  # seconds; word of the stop that was just released may still be on its way
 DEAF_AFTER_STOP = 1.0  # a start that is being repeated must not undo a stop before its sender has heard of it
 FAREWELLS = 5  # zero commands at the end: many vehicles keep their last command for ever
+DISCOVERY = 3.0  # seconds that DDS may take to match a vehicle whose poses are already coming
+COMMAND_TYPES = {"Twist": "twist", "TwistStamped": "twist_stamped", "PoseStamped": "position"}
 
 
 @dataclass
 class Seat:
-    """One driven robot."""
+    """One driven robot. Its guard and its steering are those of its loop."""
 
     guard: Guard
     steering: Holonomic | Differential
@@ -31,6 +38,11 @@ class Seat:
     s: float = 0.0
     neighbours: tuple[str, ...] = ("", "")
     state: State = State.NO_POSE
+    loop: VehicleLoop = field(init=False)
+    fenced_at: float = -math.inf
+    first_pose_at: float = math.inf
+    zeros: int = 0  # commands that the vehicle has had since it was last driven
+    said: str = ""  # the latest fault in the log
 
 
 class DriverNode(FleetNode):
@@ -40,36 +52,48 @@ class DriverNode(FleetNode):
         self._halted = False  # by an emergency stop
         self._started_at = self._stopped_at = -math.inf
         self._seats: dict[str, Seat] = {}
-        self._ticks = 0
-        self._report = self.outlet(wire.DRIVERS)
+        self._ticks, self._refused = 0, False
+        self._identity, self._born_at = uuid.uuid4().hex[:12], time.monotonic()
+        self._report = self.outlet(wire.REPORTS)
         self._tell_halted = self.outlet(wire.HALTED)
         self.listen(wire.STOP, self._on_stop)
         self.listen(wire.HALTED, self._on_halted)
+        self.listen(wire.FENCES, self._on_fences)
+        if not self.simulation:
+            self.listen(wire.REPORTS, self._on_reports)
         self.every(1.0, self._pass_on_the_stop)
         self.follow(tuple(served) or self.scenario.robots.names)
         self.start_ticking(self.period)
 
-    def _new_guard(self) -> Guard:
-        return Guard(self.limits, self.scenario.line.start, self.scenario.line.end, self._stopped)
+    def _new_seat(self, name: str, send: Outlet) -> Seat:
+        loop = VehicleLoop(
+            self.scenario.line, self.limits, interface_of(self.scenario.robots, name), self._stopped
+        )
+        seat = Seat(loop.guard, loop.steering, send, Pose(0.0, STILL))
+        seat.loop = loop
+        return seat
 
     def on_join(self, name: str) -> list[Any]:
         robots = self.scenario.robots
-        steering = (Differential if robots.drive == "differential" else Holonomic)(
-            self.scenario.line, self.limits
-        )
-        frame = wire.WORLD_FRAME if robots.frame == "world" else f"{name}/base_link"
-        send = self.outlet(wire.command(robots.vehicle(name).command_topic, robots.command, frame))
-        seat = self._seats[name] = Seat(self._new_guard(), steering, send, Pose(0.0, STILL))
+        topic = robots.vehicle(name).command_topic
+        if robots.command == "position":
+            send = self.outlet(wire.setpoint(topic, robots.vehicle(name).pose_frame or "map"))
+        else:
+            frame = wire.WORLD_FRAME if robots.frame == "world" else f"{name}/base_link"
+            send = self.outlet(wire.command(topic, robots.command, frame))
+        self._seats[name] = self._new_seat(name, send)
 
         def on_neighbours(names: tuple[str, ...]) -> None:
-            seat.neighbours = names if len(names) == 2 else seat.neighbours
+            if len(names) == 2:
+                self._seats[name].neighbours = names
 
         def on_range(side: int, stamp: float, metres: float) -> None:
+            seat = self._seats[name]
             seat.guard.range(side, stamp, math.inf if seat.neighbours[side] == END else metres)
 
         return [
             send.publisher,
-            self.listen(wire.goal(name), lambda goal: seat.guard.goal(self.now(), goal)),
+            self.listen(wire.goal(name), lambda goal: self._seats[name].guard.goal(self.now(), goal)),
             self.listen(wire.neighbours(name), on_neighbours),
             self.listen(wire.range_to(name, 0), lambda value: on_range(0, *value)),
             self.listen(wire.range_to(name, 1), lambda value: on_range(1, *value)),
@@ -79,22 +103,50 @@ class DriverNode(FleetNode):
         del self._seats[name]
 
     def on_pose(self, name: str, pose: Pose, s: float, off: float) -> None:
-        seat = self._seats[name]
-        seat.pose, seat.s = pose, s
-        seat.guard.pose(self.now(), pose.stamp, pose.point, s, off)
+        seat, now = self._seats[name], self.now()
+        seat.pose, seat.s, seat.first_pose_at = pose, s, min(seat.first_pose_at, now)
+        seat.loop.see(now, pose, s, off, self.age_of(name, pose))
+
+    def _on_fences(self, fences: Fences) -> None:
+        for name in fences.keys() & self._seats.keys():
+            self._seats[name].guard.fences, self._seats[name].fenced_at = fences[name], self.now()
+
+    def _on_reports(self, reports: wire.Reports) -> None:
+        if reports.driver == self._identity or self.finished:
+            return
+        for seat in self._seats.values():
+            seat.loop.suspect(reports.robots)
+        # Of two drivers for one robot, the one that came later gives way.
+        both, lead = reports.robots.keys() & self._seats.keys(), reports.uptime - self._uptime
+        if both and (lead > 1 or (lead > -1 and reports.driver > self._identity)):
+            print(
+                f"coverage-ros: {', '.join(sorted(both))} already has a driver in this ROS domain; "
+                "end that one first, or give this fleet another `fleet` name and other vehicles",
+                file=sys.stderr,
+            )
+            self.finished, self.exit_status, self._refused = True, 2, True
+
+    @property
+    def _uptime(self) -> float:
+        return time.monotonic() - self._born_at
 
     def _on_stop(self, stop: bool) -> None:
-        if not stop and time.monotonic() - self._stopped_at < DEAF_AFTER_STOP:
-            return
-        self._stopped = self._halted = stop
-        for seat in self._seats.values():
-            seat.guard.stop() if stop else seat.guard.start()
+        now = time.monotonic()
         if stop:
+            self._stopped = self._halted = True
+            for seat in self._seats.values():
+                seat.guard.stop()
+                seat.zeros = seat.zeros if self._stopped_at > self._started_at else 0
             self._halt()
             self._pass_on_the_stop()
-            self._stopped_at = time.monotonic()
-        else:
-            self._started_at = time.monotonic()
+            self._stopped_at = now
+        elif now - self._stopped_at >= DEAF_AFTER_STOP:
+            # A start is repeated until all have set off, and must not undo what has latched meanwhile.
+            if self._stopped or now - self._started_at > DEAF_AFTER_STOP:
+                for seat in self._seats.values():
+                    seat.loop.start()
+            self._stopped = self._halted = False
+            self._started_at = now
 
     def _pass_on_the_stop(self) -> None:
         """This confirms an emergency stop, and brings it to a robot that was out of reach when it came."""
@@ -107,35 +159,77 @@ class DriverNode(FleetNode):
 
     def _halt(self) -> None:
         for seat in self._seats.values():
-            seat.send((self.now(), STILL, 0.0))
+            self._send(seat, Command(), driving=False)
+
+    def _send(self, seat: Seat, command: Command, driving: bool) -> None:
+        robots = self.scenario.robots
+        if robots.when_stopped == "silent" and not self.simulation:
+            seat.zeros = 0 if driving else seat.zeros + seat.send.heard
+            if seat.zeros > FAREWELLS:
+                return
+        if robots.command != "position":
+            seat.send((self.wall(), *command))
+        elif setpoint := seat.loop.setpoint:
+            seat.send((self.wall(), *setpoint))
 
     def reset(self) -> None:
         self._halt()
-        for seat in self._seats.values():
-            seat.guard = self._new_guard()
+        for name, old in self._seats.items():
+            self._seats[name] = self._new_seat(name, old.send)
+            self._seats[name].neighbours = old.neighbours
 
     def tick(self, now: float, elapsed: float) -> None:
-        robots = self.scenario.robots
-        for name, seat in self._seats.items():
-            permit = seat.guard.permit(now)
-            velocity, turn = seat.steering.steer(seat.pose, seat.s, permit, min(elapsed, 2 * self.period))
-            if velocity != STILL:
-                # A vehicle's own world is the frame of its odometry.
-                yaw = seat.pose.yaw if robots.frame == "body" else robots.vehicle(name).origin[3]
-                velocity = turned(velocity, -yaw)
-                if robots.drive == "differential":
-                    velocity = (velocity[0], 0.0, 0.0)
-            seat.send((now, velocity, turn))
-            if seat.state.driving and permit.state.faulty and not self.simulation:
-                self.get_logger().warning(f"{name} stops: {permit.state.value}")
-            seat.state = permit.state
+        if self._refused:
+            return
         self._ticks += 1
-        if self._ticks % 2 == 0:
-            self._report((now, {name: seat.state for name, seat in self._seats.items()}))
+        due, seconds = self._ticks % 2 == 0, min(elapsed, STALE)
+        for name, seat in self._seats.items():
+            loop = seat.loop
+            if now - seat.fenced_at > 2 * STALE:
+                seat.guard.fences = UNFENCED
+            if not self.simulation:
+                loop.heard, loop.origin = seat.send.heard, self.sources[name].origin
+            command = loop.tick(now, seconds)
+            self._send(seat, command, loop.state.driving)
+            if not self.simulation:
+                self.sources[name].commanded(now, *command)
+                self._log_fault(name, seat, now)
+            due |= loop.state.latched and loop.state is not seat.state
+            seat.state = loop.state
+        if due:
+            robots = {name: seat.loop.report for name, seat in self._seats.items()}
+            self._report(wire.Reports(now, robots, self._identity, self._uptime))
+
+    def _log_fault(self, name: str, seat: Seat, now: float) -> None:
+        state = seat.loop.state
+        if state.driving:
+            seat.said = ""
+        elif state is State.UNHEARD:
+            if seat.said != state.name and now - seat.first_pose_at > DISCOVERY:
+                seat.said = state.name
+                self.get_logger().error(f"{name} cannot move: {self._why_unheard(name)}")
+        elif state.faulty and seat.said != state.name:
+            if seat.state.driving:
+                seat.said = state.name
+                self.get_logger().warning(f"{name} stops: {state.value}")
+            elif state.latched or state in (State.LATE, State.NO_HEADING, State.STRAYED):
+                seat.said = state.name
+                self.get_logger().warning(f"{name} cannot move: {state.value}")
+
+    def _why_unheard(self, name: str) -> str:
+        topic = self._seats[name].send.publisher.topic_name
+        for end in self.get_subscriptions_info_by_topic(topic):
+            kind = end.topic_type.rsplit("/")[-1]
+            if COMMAND_TYPES.get(kind, self.scenario.robots.command) != self.scenario.robots.command:
+                return (
+                    f"nobody takes its commands, since {end.node_name} wants {kind} on {topic}; "
+                    f"set `command: {COMMAND_TYPES[kind]}` under robots"
+                )
+        return f"nobody takes its commands on {topic}; check `command_topic` under robots, or ask `doctor`"
 
     def close(self) -> None:
         # A best-effort vehicle acknowledges nothing, so repeat the stop and give each time to leave.
-        for _ in range(FAREWELLS):
+        for _ in range(0 if self._refused else FAREWELLS):
             self._halt()
             time.sleep(0.04)
 

@@ -7,6 +7,7 @@ import random
 from typing import Any
 
 from ..core.pose import Follower, Pose
+from ..core.vehicle.latency import Latency
 from ..scenario.limits import control_period, limits_of
 from ..scenario.load import load_scenario
 from . import wire
@@ -34,6 +35,7 @@ class FleetNode(ScenarioNode):
         self._random = random.Random(f"{self.scenario.robots.seed} {name}")
         self._entities: dict[str, list[Any]] = {}
         self._followers: dict[str, Follower] = {}
+        self._latencies: dict[str, Latency] = {}
         self.sources: dict[str, PoseSource] = {}
         self._warned_at: dict[str, float] = {}
         robots = self.scenario.robots
@@ -77,6 +79,14 @@ class FleetNode(ScenarioNode):
         if abs(self.now() - self._warned_at.get(name, -math.inf)) > REMINDER:
             self._warned_at[name] = self.now()
             self.get_logger().warning(f"{name}: {text}")
+
+    def age_of(self, name: str, pose: Pose) -> float:
+        """Seconds since the pose was taken. Ask once for each, as it comes."""
+        if self.simulation:
+            return 0.0
+        return self._latencies.setdefault(name, Latency(self.limits.stale)).age(
+            self.now(), self.wall(), pose.stamp
+        )
 
     def on_join(self, name: str) -> list[Any]:
         """Returns the publishers and subscriptions that are to go when the robot does."""

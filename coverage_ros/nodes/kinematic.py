@@ -1,10 +1,9 @@
-"""A world without physics: each robot moves exactly as it is commanded."""
+"""A world without physics: each robot moves as it is commanded, as slowly as the scenario declares."""
 
 from __future__ import annotations
 
-import math
-
-from ..core.pose import Follower, Pose, turned
+from ..core.pose import turned
+from ..core.vehicle.body import Body
 from . import wire
 from .clock.pacer import Pacer
 from .shell import Outlet, Shell
@@ -14,37 +13,35 @@ from .world import World
 class KinematicWorld(World):
     def __init__(self) -> None:
         super().__init__("kinematic_world")
-        self._bodies: dict[str, tuple[Pose, Follower, Outlet]] = {}
+        self._bodies: dict[str, tuple[Body, Outlet]] = {}
+        self._under_way = not self.scenario.faults.current
+        self.listen(wire.UP_SINCE, self._on_up)
         self.populate()
         self.start_ticking(self.period)
         self._pacer = Pacer(self) if self.paced else None
 
     def spawn(self, name: str, s: float, founder: bool) -> None:
-        line, robots = self.scenario.line, self.scenario.robots
-        x, y, _ = line.tangent(s)
+        scenario, robots = self.scenario, self.scenario.robots
         odometry = self.outlet(wire.pose(robots.vehicle(name).pose_topic, robot=name))
-        self._bodies[name] = (
-            Pose(0.0, line.point(s), math.atan2(y, x)),
-            Follower(line, robots.max_stray, s),
-            odometry,
-        )
+        body = Body(scenario.line, self.limits, s, robots.frame == "body", scenario.faults.current)
+        self._bodies[name] = (body, odometry)
 
     def despawn(self, name: str) -> None:
-        self.destroy_publisher(self._bodies.pop(name)[2].publisher)
+        self.destroy_publisher(self._bodies.pop(name)[1].publisher)
 
     def tick(self, now: float, elapsed: float) -> None:
         seconds = min(elapsed, 2 * self.period)  # if this process was held up, so was the world
-        in_body_frame = self.scenario.robots.frame == "body"
-        for name, (pose, follower, odometry) in self._bodies.items():
-            velocity, turn = self.command(name, now)
-            dx, dy, dz = turned(velocity, pose.yaw + turn * seconds / 2) if in_body_frame else velocity
-            x, y, z = pose.point
-            pose = Pose(
-                now, (x + dx * seconds, y + dy * seconds, z + dz * seconds), pose.yaw + turn * seconds
-            )
-            self._bodies[name] = (pose, follower, odometry)
-            self.places[name] = follower.locate(pose)[0]
-            odometry((pose, velocity if in_body_frame else turned(velocity, -pose.yaw), turn))
+        for name, (body, odometry) in self._bodies.items():
+            setpoint = self.setpoints.get(name)
+            velocity, turn = (body.towards(setpoint), 0.0) if setpoint else self.command(name, now)
+            # The current sets in with the fleet, however long that takes to come up.
+            body.move(now, seconds if self._under_way else 0.0, velocity, turn)
+            self.places[name] = body.s
+            if body.pose_is_due(now):
+                odometry((body.pose, turned(body.velocity, -body.pose.yaw), turn))
+
+    def _on_up(self, stamp: float) -> None:
+        self._under_way = True
 
 
 def create(robots: list[str]) -> list[Shell]:

@@ -6,7 +6,7 @@ import math
 from functools import partial
 from typing import Any
 
-from ..core.guard import State
+from ..core.guard import UNFENCED
 from ..core.pose import Pose
 from ..core.ranging import Beam, Ranger, level_beam
 from ..core.survey import Roll, Survey
@@ -20,9 +20,13 @@ PATIENCE = 30.0  # seconds that a simulation waits for its last robot to come up
 class SensingNode(FleetNode):
     def __init__(self, served: list[str]) -> None:
         super().__init__("sensing", served[0] if len(served) == 1 else None)
+        self._beams_need_heading = (
+            self.scenario.robots.ranges == "laser_scan" or self.scenario.robots.drive == "differential"
+        )
         self._served = set(served) or None
         robots = self.scenario.robots
-        self._roll = Roll(self.limits, robots.timeout)
+        self._roll = Roll(self.limits, robots.timeout, self.scenario.line)
+        self._fence, self._fenced = self.outlet(wire.FENCES), set[str]()
         range_noise = self.scenario.faults.range_noise if self.simulation else 0.0
         self._survey = Survey(self._roll, range_noise, robots.seed)
         self._outlets: dict[str, list[Outlet]] = {}
@@ -35,7 +39,7 @@ class SensingNode(FleetNode):
         else:
             self.listen(wire.REMOVE, self._roll.lose)
         self.listen(wire.FIELD, self._survey.set_field)
-        self.listen(wire.DRIVERS, self._on_drivers)
+        self.listen(wire.REPORTS, self._on_drivers)
         self.follow(robots.names)
         self.start_ticking(self.period)
 
@@ -79,12 +83,16 @@ class SensingNode(FleetNode):
         self._told.pop(name, None)
 
     def on_pose(self, name: str, pose: Pose, s: float, off: float) -> None:
-        self._roll.see(name, self.now(), s, off)
-        if name in self._survey.rangers and pose.finite:
+        self._roll.see(name, self.now() - self.age_of(name, pose), s, off, pose.point)
+        if (
+            name in self._survey.rangers
+            and pose.finite
+            and not (math.isnan(pose.yaw) and self._beams_need_heading)
+        ):
             self._poses[name] = (pose, s)
 
-    def _on_drivers(self, report: tuple[float, dict[str, State]]) -> None:
-        self._roll.report(self.now(), report[1])
+    def _on_drivers(self, reports: wire.Reports) -> None:
+        self._roll.report(self.now(), reports.robots)
 
     def reset(self) -> None:
         self._roll.forget_all()
@@ -95,6 +103,15 @@ class SensingNode(FleetNode):
             it.heard for outlets in self._outlets.values() for it in outlets
         )
 
+    def on_problem(self, name: str, text: str) -> None:
+        """The driver says it."""
+
+    def _send_fences(self, now: float) -> None:
+        fences = {name: it for name, it in self._roll.fences(now).items() if name in self._outlets}
+        if fences or self._fenced:
+            self._fence(dict.fromkeys(self._fenced, UNFENCED) | fences)
+            self._fenced = set(fences)
+
     def tick(self, now: float, elapsed: float) -> None:
         if not self._on:
             self._waited += elapsed
@@ -102,6 +119,7 @@ class SensingNode(FleetNode):
                 return
             self._on = True
             self._announce(now)
+        self._send_fences(now)
         for name, reading in self._survey.read(now, self._served).items():
             neighbours, left, right, rho = self._outlets[name]
             if self._told.get(name) != reading.neighbours:

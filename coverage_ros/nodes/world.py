@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..core.guard import REACTION
 from ..core.line import Vector
 from ..core.placement import free_place
+from ..core.pose import Pose
 from ..core.steering import STILL
 from . import wire
 from .fleet_node import ScenarioNode
@@ -24,6 +24,7 @@ class World(ScenarioNode):
         super().__init__(name)
         self.places: dict[str, float] = {}  # s of each robot
         self._commands: dict[str, tuple[float, Vector, float]] = {}
+        self.setpoints: dict[str, Vector] = {}  # with `command: position`, in place of velocities
         self._ears: dict[str, Any] = {}
         self._joined: set[str] = set()
         self._announce = self.outlet(wire.ROSTER)
@@ -62,12 +63,21 @@ class World(ScenarioNode):
             if math.isfinite(sum(command[0]) + command[1]):
                 self._commands[name] = (self.now(), *command)
 
+        def on_setpoint(pose: Pose) -> None:
+            if pose.finite:
+                self.setpoints[name] = pose.point
+
         robots = self.scenario.robots
         self.spawn(name, s, founder)
         self.places[name] = s
-        self._ears[name] = self.listen(
-            wire.command(robots.vehicle(name).command_topic, robots.command), on_command
-        )
+        topic = robots.vehicle(name).command_topic
+        if robots.command == "position":
+            self._ears[name] = self.listen(wire.setpoint(topic), on_setpoint)
+        else:
+            self._ears[name] = self.listen(wire.command(topic, robots.command), on_command)
+
+    def _speed_of(self, name: str, now: float) -> float:
+        return self.limits.max_speed if name in self.setpoints else math.hypot(*self.command(name, now)[0])
 
     def remove(self, name: str) -> None:
         if name not in self.places:
@@ -80,6 +90,7 @@ class World(ScenarioNode):
         self.despawn(name)
         self.destroy_subscription(self._ears.pop(name))
         self._commands.pop(name, None)
+        self.setpoints.pop(name, None)
         del self.places[name]
 
     def _on_add(self, wanted: float) -> None:
@@ -91,10 +102,7 @@ class World(ScenarioNode):
             return
         line, now = self.scenario.line, self.now()
         # Leave each robot the room to see the newcomer and brake.
-        taken = [
-            (s, self.limits.clearance + 0.03 + math.hypot(*self.command(name, now)[0]) * REACTION)
-            for name, s in self.places.items()
-        ]
+        taken = [(s, self.limits.berth(self._speed_of(name, now))) for name, s in self.places.items()]
         s = free_place(wanted, taken, line.start, line.end)
         if s is None:
             self.get_logger().warning(

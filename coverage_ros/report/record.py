@@ -42,6 +42,15 @@ class Record:
     notes: tuple[str, ...] = ()  # what the verdict should add, such as why the run ended
     tolerance: float | None = None  # of Σ((xᵢ − xᵢ*)/L)², in lockstep
     real_time_factor: float | None = None  # simulated seconds a second; None on hardware
+    extent: tuple[float, float] = (
+        math.inf,
+        -math.inf,
+    )  # the least and greatest place seen, between samples too
+    drift: float = 0.0  # m/s that a current may have added to the top speed
+    idle: tuple[
+        tuple[str, str], ...
+    ] = ()  # each robot that was meant to work and at the end did not, and why
+    broken: tuple[str, ...] = ()  # the limits that were not kept
 
     @property
     def ratio(self) -> float:

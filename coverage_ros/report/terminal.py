@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from ..core.density import Array, Density
 from ..scenario.model import Scenario
+from .limits import OVERSHOOT as OVERSHOOT
+from .limits import checks
 from .record import Record
 from .wording import LOCKSTEP, counted, outcome, ratio_text, recovery_text, subject
 
@@ -20,7 +22,6 @@ HEIGHT = 4  # rows of ρ
 WIDEST = 100
 MOST_LISTED = 12  # positions in a plain line
 MOST_EVENTS = 30  # in a verdict
-OVERSHOOT = 0.01  # metres past an end that still count as on the line
 ASCII = str.maketrans(
     {"Φ": "Phi", "ρ": "rho", "σ": "sigma", "─": "-", "●": "o", "✕": "x", "≤": "<=", "×": "x"}
     | dict(zip(BARS[1:], "__..::##", strict=True))
@@ -141,25 +142,22 @@ def verdict(record: Record, scenario: Scenario) -> str:
 
 
 def _findings(record: Record, scenario: Scenario) -> Iterator[tuple[str, str]]:
-    robots, points = scenario.robots, record.backend == LOCKSTEP
+    points = record.backend == LOCKSTEP
     details = f" (Φ = {record.phi:.4g}, Φ* = {record.phi_optimal:.4g})" if np.isfinite(record.ratio) else ""
     yield "coverage", ratio_text(record.ratio) + details
     if record.rounds and not points:
         yield "rounds", f"{record.rounds:,}"
     yield "travel", f"{record.travel:,.2f} m in all"
-    if record.min_gap is not None:
-        kept = _kept(record.min_gap >= robots.min_gap - 5e-4, f"min_gap {robots.min_gap:g} m")
-        yield "least gap", f"{record.min_gap:.3f} m ({'point robots keep no gap' if points else kept})"
-    if record.top_speed is not None:
-        kept = _kept(record.top_speed <= 1.01 * robots.max_speed, f"max_speed {robots.max_speed:g} m/s")
-        yield "top speed", f"{record.top_speed:.3f} m/s ({kept})"
-    line, low, high = scenario.line, np.nanmin(record.tracks), np.nanmax(record.tracks)
-    beyond = float(max(line.start - low, high - line.end))
-    kept = _kept(beyond <= OVERSHOOT + 3 * scenario.noise, f"the line's {line.start:g} to {line.end:g} m")
-    yield "bounds", f"{low:.2f} to {high:.2f} m ({kept})"
-    if not points:
-        kept = _kept(record.off_line <= robots.max_stray, f"max_stray {robots.max_stray:g} m")
-        yield "off the line", f"{record.off_line:.3f} m at most ({kept})"
+    if points and record.min_gap is not None:
+        yield "least gap", f"{record.min_gap:.3f} m (point robots keep no gap)"
+    for check in checks(record, scenario):
+        yield check.label, f"{check.found} ({check.limit} {'kept' if check.kept else 'BROKEN'})"
+    if record.real_time_factor is not None:
+        yield "speed", f"{record.real_time_factor:.2f} × real time"
+    for name, cause in record.idle[:MOST_EVENTS]:
+        yield "not working", f"{name}: {cause}"
+    if len(record.idle) > MOST_EVENTS:
+        yield "not working", ", ".join(name for name, _ in record.idle[MOST_EVENTS:])
     if record.obstacles:
         yield "obstacles", f"at {', '.join(f'{x:.2f}' for x in record.obstacles)} m"
     for mark in record.marks[:MOST_EVENTS]:
@@ -169,7 +167,3 @@ def _findings(record: Record, scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield "events", f"{len(record.marks):,} in all; a run folder's summary.json lists every one"
     for note in record.notes:
         yield "note", note
-
-
-def _kept(kept: bool, limit: str) -> str:
-    return f"{limit} {'kept' if kept else 'BROKEN'}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -20,7 +20,13 @@ MOST_MARKS = 1000
 
 
 class Watch:
-    def __init__(self, density: Density, min_gap: float, noise: float = 0.0) -> None:
+    def __init__(
+        self, density: Density, min_gap: float, noise: float = 0.0, hold: float = HOLD, exact: bool = True
+    ) -> None:
+        """Unless the places are `exact`, they have that noise themselves."""
+        self._hold, self._exact = hold, exact
+        self.tolerance = NOISY_TOLERANCE if noise else TOLERANCE
+        self.berth = 0.0
         self.density, self._min_gap, self._noise = density, min_gap, noise
         self.time = 0.0
         self.assessment: Assessment | None = None  # None while no robot works
@@ -42,7 +48,7 @@ class Watch:
 
     @property
     def settled(self) -> bool:
-        return self._settled_since is not None and self.time - self._settled_since >= HOLD
+        return self._settled_since is not None and self.time - self._settled_since >= self._hold - 1e-9
 
     @property
     def positions(self) -> list[float]:
@@ -72,18 +78,33 @@ class Watch:
         """Start the wait for a settled stretch afresh."""
         self._settled_since = None
 
-    def observe(self, time: float, places: Mapping[str, float], dead: Collection[str] = ()) -> None:
-        """`places` has every robot that stands on the line, the dead included."""
-        self.time = time
+    def observe(
+        self,
+        time: float,
+        places: Mapping[str, float],
+        dead: Collection[str] = (),
+        walls: Sequence[float] = (),
+        berth: float = 0.0,
+    ) -> None:
+        """`places` has every robot that stands on the line, the dead included.
+
+        Robots keep the gap from `walls` beyond the ends too, and some are held `berth` further apart than the gap.
+        """
+        self.time, self.berth = time, berth
         if self._start:
             self._mark_changes(places, frozenset(dead))
         self._places, self._dead = places, frozenset(dead)
         self._start = self._start or sorted(places.values())
         self._add_travel()
         self._least_gap = float(np.diff(sorted(places.values())).min(initial=self._least_gap))
-        positions, tolerance = self.positions, NOISY_TOLERANCE if self._noise else TOLERANCE
+        positions, obstacles = self.positions, [*self.obstacles, *walls]
+        if self._noise and not self._exact and self.assessment:
+            blur = 4 * self._noise * float(self.density.rho(self.assessment.optimal).max())
+            self.tolerance = max(NOISY_TOLERANCE, 1 + blur / self.assessment.phi_optimal)
         self.assessment = (
-            assess(self.density, positions, self.obstacles, self._min_gap, tolerance) if positions else None
+            assess(self.density, positions, obstacles, self._min_gap + berth, self.tolerance)
+            if positions
+            else None
         )
         self._samples.add((time, places, self.ratio))
         self._judge()

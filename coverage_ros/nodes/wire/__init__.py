@@ -5,6 +5,7 @@ Only standard message types are used. The topics that carry a message per robot 
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from std_msgs.msg import Bool, Float64, Float64MultiArray, Int32, MultiArrayDime
 
 from ...core.density import Table
 from ...core.guard import State
+from ...core.vehicle.loop import Report
+from ...core.vehicle.roster import Fences
 from . import cdr
 from .topic import CHORUS as CHORUS
 from .topic import LATCHED as LATCHED
@@ -127,6 +130,50 @@ def _decode_states(message: DiagnosticArray) -> tuple[float, dict[str, State]]:
     return stamp, {status.name: State(status.message) for status in message.status}
 
 
+class Reports(NamedTuple):
+    """One driver's word on its robots."""
+
+    stamp: float
+    robots: dict[str, Report]
+    driver: str = ""  # tells it from any other
+    uptime: float = 0.0  # seconds
+
+
+def _encode_reports(value: Reports) -> DiagnosticArray:
+    statuses: list[Health] = []
+    for name, (state, place, doubt, drifting) in value.robots.items():
+        pairs: tuple[tuple[str, str], ...] = (
+            () if statuses else (("driver", value.driver), ("uptime", f"{value.uptime:.2f}"))
+        )
+        pairs += () if math.isnan(place) else (("place", f"{place:.4f}"), ("doubt", f"{doubt:.4f}"))
+        pairs += (("drifting", "true"),) if drifting else ()
+        statuses.append(Health(name, level_of(state), state.value, pairs))
+    return _encode_health((value.stamp, statuses))
+
+
+def _decode_reports(message: DiagnosticArray) -> Reports:
+    stamp, states = _decode_states(message)
+    robots, driver, uptime = {}, "", 0.0
+    for status in message.status:
+        pairs = {it.key: it.value for it in status.values}
+        place, doubt = float(pairs.get("place", "nan")), float(pairs.get("doubt", 0))
+        robots[status.name] = Report(states[status.name], place, doubt, "drifting" in pairs)
+        driver, uptime = pairs.get("driver", driver), float(pairs.get("uptime", uptime))
+    return Reports(stamp, robots, driver, uptime)
+
+
+def _encode_fences(fences: Fences) -> String:
+    return String(data=" ".join(f"{name} {left:.4f} {right:.4f}" for name, (left, right) in fences.items()))
+
+
+def _decode_fences(message: String) -> Fences:
+    words = message.data.split()
+    triples = zip(words[::3], map(float, words[1::3]), map(float, words[2::3]), strict=True)
+    return {
+        name: (left, right) for name, left, right in triples if not (math.isnan(left) or math.isnan(right))
+    }
+
+
 def _encode_status(figures: dict[str, float]) -> Float64MultiArray:
     message = Float64MultiArray(data=[float(figure) for figure in figures.values()])
     message.layout.dim = [
@@ -140,6 +187,8 @@ def _decode_status(message: Float64MultiArray) -> dict[str, float]:
 
 
 DRIVERS = Topic("/coverage/drivers", DiagnosticArray, CHORUS, _encode_states, _decode_states)
+REPORTS = DRIVERS._replace(encode=_encode_reports, decode=_decode_reports)  # the same topic, in full
+FENCES = Topic("/coverage/fences", String, CHORUS, _encode_fences, _decode_fences)
 STOP = _plain("/coverage/stop", Bool, REQUEST)
 HALTED = _words("/coverage/halted", CHORUS)
 REMOVE = _plain("/coverage/remove", String, REQUEST)
