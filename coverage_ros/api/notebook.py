@@ -16,6 +16,7 @@ from ..offline.playback import Playback
 from ..scenario.law import load_law
 from ..scenario.load import scenario_from
 from ..scenario.model import Scenario
+from .physical import PhysicalRun
 from .recording import Recording
 from .result import Result
 
@@ -30,15 +31,29 @@ def simulate(
     estimate: int | None = None,
     tolerance: float = TOLERANCE,
     rounds: int | None = None,
+    physical: bool = False,
+    duration: float | None = None,
 ) -> Result:
     """Run point robots in lockstep until Σ((xᵢ − xᵢ*)/L)² ≤ `tolerance`, or for exactly `rounds` rounds.
 
     `world` is a density or a whole scenario. `law` is a built-in name, a .py file or a subclass of `Law`.
     With a density, `count`, `start`, `seed` and `estimate` stand for the scenario keys under `robots`.
+
+    With `physical`, the real agents, guards and faults run on a simulated clock instead, until the fleet has
+    settled or for exactly `duration` seconds.
     """
     given = {"count": count, "start": start, "seed": seed, "estimate": estimate}
     scenario = _scenario(world, {key: value for key, value in given.items() if value is not None})
     name, law_class = _law(scenario.law if law is None else law)
+    if physical:
+        if rounds is not None or tolerance != TOLERANCE:
+            raise InputError("`rounds` and `tolerance` are for lockstep; with `physical`, give a `duration`")
+        run = PhysicalRun(replace(scenario, law=name), law_class, duration)
+        while not run.over:
+            run.advance()
+        return run.result()
+    if duration is not None:
+        raise InputError("`duration` needs `physical=True`; in lockstep, give `rounds`")
     playback = Playback(replace(scenario, law=name), law_class, tolerance, rounds)
     recording = Recording(playback)
     for frame in playback.frames():

@@ -1,4 +1,4 @@
-"""`coverage-ros simulate`: the paper's point robots in lockstep, with no ROS."""
+"""`coverage-ros simulate`: the paper's point robots in lockstep, or the real fleet on a simulated clock. No ROS."""
 
 from __future__ import annotations
 
@@ -8,9 +8,11 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
+from ..api.physical import PhysicalRun
 from ..api.recording import Recording
 from ..api.result import Result
 from ..core.errors import InputError
@@ -19,6 +21,7 @@ from ..offline.playback import Playback
 from ..report.folder import claim_folder, run_files, write_run
 from ..report.terminal import LiveView, say, verdict
 from ..scenario.law import load_law
+from ..scenario.model import Scenario
 from .options import add_scenario_arguments, print_warnings, scenario_from_arguments
 
 SHOW_PERIOD = 0.1  # seconds
@@ -28,8 +31,9 @@ SLOW_UNDER_STATIC = 1000  # robots
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "simulate",
-        help="run point robots in lockstep, with no ROS",
-        description="Run the paper's model: point robots in lockstep, with no speed limit and no gap.",
+        help="simulate a fleet with no ROS",
+        description="Run the paper's model: point robots in lockstep, with no speed limit and no gap. "
+        "With --physical, run the real agents and guards on a simulated clock instead.",
     )
     add_scenario_arguments(parser)
     ending = parser.add_mutually_exclusive_group()
@@ -41,6 +45,14 @@ def register(commands: argparse._SubParsersAction) -> None:
         help="end when the sum of ((x - x*)/L)^2 is at most T (default: %(default)g)",
     )
     ending.add_argument("--rounds", type=int, metavar="K", help="end after exactly K rounds")
+    ending.add_argument(
+        "--physical",
+        action="store_true",
+        help="the real agents, guards, limits and faults, until they settle",
+    )
+    parser.add_argument(
+        "--duration", type=float, metavar="SECONDS", help="with --physical: simulate exactly this long"
+    )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="write the summary, trajectory and report here"
     )
@@ -53,6 +65,10 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.animate and arguments.out is None:
         raise InputError("--animate needs a folder for the animation; add --out DIR")
     scenario = scenario_from_arguments(arguments)
+    if getattr(arguments, "physical", False):
+        return _physical(arguments, scenario)
+    if getattr(arguments, "duration", None) is not None:
+        raise InputError("--duration is for --physical; add that, or use --rounds in lockstep")
     playback = Playback(scenario, load_law(scenario.law), arguments.tolerance, arguments.rounds)
     if arguments.out is not None:
         claim_folder(arguments.out, arguments.overwrite, run_files(scenario))
@@ -63,12 +79,37 @@ def execute(arguments: argparse.Namespace) -> int:
 
     with _deferred_signals() as interrupted:
         result = _play(playback, interrupted)
-        say(sys.stdout, verdict(result, scenario))
-        if arguments.out is not None:
-            write_run(arguments.out, result, scenario, arguments.animate)
-            say(sys.stdout, f"Wrote {arguments.out}")
+        _conclude(arguments, result, scenario)
     done = playback.over if arguments.rounds is not None else result.settled
     return 0 if done else 1
+
+
+def _physical(arguments: argparse.Namespace, scenario: Scenario) -> int:
+    run = PhysicalRun(scenario, duration=arguments.duration)
+    if arguments.out is not None:
+        claim_folder(arguments.out, arguments.overwrite, run_files(scenario))
+    began = time.monotonic()
+    with _deferred_signals() as interrupted:
+        with closing(LiveView(sys.stdout)) as view:
+            while not (run.over or interrupted.is_set()):
+                run.advance()
+                watch = run.judge.watch
+                view.show(watch.time, watch.density, watch.positions, watch.obstacles, watch.ratio)
+        factor = run.fleet.time / (time.monotonic() - began)
+        result = run.result()
+        _conclude(arguments, result, scenario, factor)
+    done = run.over and not result.broken if arguments.duration is not None else result.settled
+    return 0 if done else 1
+
+
+def _conclude(
+    arguments: argparse.Namespace, result: Result, scenario: Scenario, factor: float | None = None
+) -> None:
+    """The real-time factor is only printed, so that the files are the same at every run."""
+    say(sys.stdout, verdict(replace(result, real_time_factor=factor), scenario))
+    if arguments.out is not None:
+        write_run(arguments.out, result, scenario, arguments.animate)
+        say(sys.stdout, f"Wrote {arguments.out}")
 
 
 def _play(playback: Playback, interrupted: Event) -> Result:

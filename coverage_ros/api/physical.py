@@ -1,0 +1,74 @@
+"""Runs the offline fleet and judges it by where its robots truly are."""
+
+from __future__ import annotations
+
+import math
+
+from ..core.errors import InputError
+from ..core.laws import Law
+from ..offline.fleet import TICK
+from ..offline.physical import ScriptedFleet
+from ..report.judge import Judge
+from ..scenario.model import Scenario
+from .result import Result
+
+PHYSICAL = "physical"  # its backend's name
+TICKS_A_SAMPLE = 4
+
+
+class PhysicalRun:
+    """Until the fleet has settled after its last event, or for exactly `duration` simulated seconds."""
+
+    def __init__(
+        self, scenario: Scenario, law: type[Law] | None = None, duration: float | None = None
+    ) -> None:
+        if duration is not None and not 0 < duration < math.inf:
+            raise InputError(f"a duration of {duration} s is no time to simulate; give a number above zero")
+        self._scenario, self._duration = scenario, duration
+        self.fleet, self.judge = ScriptedFleet(scenario, law), Judge(scenario, PHYSICAL)
+        self.judge.up_since = 0.0
+        self._density = self.fleet.density
+        robots = scenario.robots
+        # A law that does not converge is given up after several times what the static law would need.
+        drive = scenario.line.length / robots.max_speed
+        rounds = robots.count**2 * max(1 / scenario.rate, 0.5 + robots.response_time + 1 / robots.pose_rate)
+        self._patience = (
+            max((event.at for event in scenario.events), default=0.0) + 60 + 10 * (drive + rounds)
+        )
+
+    @property
+    def over(self) -> bool:
+        if self._duration is not None:
+            return self.fleet.time > self._duration - TICK / 2
+        return (self.judge.watch.settled and not self.fleet.events_left) or self.fleet.time > self._patience
+
+    def advance(self) -> None:
+        """To the next sample."""
+        fleet, judge, before, events = self.fleet, self.judge, self.fleet.time, len(self.fleet.events_left)
+        for _ in range(TICKS_A_SAMPLE):
+            if not self.over:
+                fleet.tick()
+        if len(fleet.events_left) != events:
+            judge.watch.unsettle()
+        if fleet.density is not self._density:
+            self._density = fleet.density
+            judge.watch.change_field(fleet.density)
+        for name in sorted(judge.roll.tracks.keys() - fleet.robots.keys()):
+            judge.leave(name)
+        for name, robot in fleet.robots.items():
+            if name not in judge.roll.tracks:
+                judge.roll.join(name)
+            judge.see(name, fleet.time, robot.body.pose, robot.s, robot.body.off)
+        judge.report(fleet.time, fleet.reports)
+        judge.observe(fleet.time, fleet.time - before)
+
+    def result(self) -> Result:
+        fleet, notes = self.fleet, list(self.fleet.remarks)
+        if fleet.events_left:
+            self.judge.watch.unsettle()
+            notes.append(f"The run ended with {len(fleet.events_left)} of its events still to come.")
+        elif self._duration is None and fleet.time > self._patience:
+            notes.append("The run was given up; ask for a duration to go on for longer.")
+        rounds = max(robot.agent.round for robot in fleet.robots.values())
+        record = self.judge.record(rounds, tuple(notes))
+        return Result(**vars(record), scenario=self._scenario)
