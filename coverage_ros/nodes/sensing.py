@@ -6,6 +6,7 @@ import math
 from functools import partial
 from typing import Any
 
+from ..core.density import Uniform
 from ..core.guard import UNFENCED
 from ..core.pose import Pose
 from ..core.ranging import Beam, Ranger, level_beam
@@ -38,7 +39,10 @@ class SensingNode(FleetNode):
             self._announce = self.outlet(wire.UP_SINCE)
         else:
             self.listen(wire.REMOVE, self._roll.lose)
-        self.listen(wire.FIELD, self._survey.set_field)
+        if self.scenario.probe:  # the robots learn ρ for themselves, and get only the line's ends from here
+            self._survey.set_field(Uniform(self.scenario.line.end, start=self.scenario.line.start))
+        else:
+            self.listen(wire.FIELD, self._survey.set_field)
         self.listen(wire.REPORTS, self._on_drivers)
         self.follow(robots.names)
         self.start_ticking(self.period)

@@ -25,6 +25,7 @@ from ..scenario.interface import interface_of
 from ..scenario.law import load_law
 from ..scenario.limits import limits_of
 from ..scenario.model import Scenario
+from .probes import Environment, new_agent
 from .tracker import Tracker
 
 TICK = 0.05  # seconds
@@ -60,7 +61,7 @@ class Fleet:
         self.repeats = 0.0  # share of the speeches that are sent twice
         self._roll = self.roll = Roll(self._limits, scenario.robots.timeout, scenario.line)
         self._survey = Survey(self._roll, faults.range_noise, seed)
-        self.set_field(scenario.density)
+        self.environment = Environment(scenario, self._survey)
         self.robots: dict[str, Robot] = {}
         self.reports: dict[str, Report] = {}  # the drivers' latest
         for name, s in zip(scenario.robots.names, scenario.start_positions().tolist(), strict=True):
@@ -70,9 +71,13 @@ class Fleet:
     def order(self) -> list[str]:
         return sorted(self.robots, key=lambda name: self.robots[name].s)
 
+    @property
+    def density(self) -> Density:
+        """The true ρ now."""
+        return self.environment.density
+
     def set_field(self, density: Density) -> None:
-        self.density = density
-        self._survey.set_field(density.outline())
+        self.environment.set_field(density)
 
     def add(self, name: str, s: float) -> None:
         scenario, line = self.scenario, self.scenario.line
@@ -93,9 +98,7 @@ class Fleet:
         self.robots[name].agent, self.robots[name].running = self._new_agent(), True
 
     def _new_agent(self) -> Agent:
-        scenario, limits = self.scenario, self._limits
-        law = self._law(scenario.estimate)
-        return Agent(law, scenario.rate, scenario.robots.timeout, limits.clearance, limits.noise > 0)
+        return new_agent(self.scenario, self._law(self.scenario.estimate))
 
     def tick(self) -> None:
         self.time = now = self.time + TICK
@@ -145,6 +148,9 @@ class Fleet:
     def _sense(self, now: float) -> None:
         if now <= TICK:  # as on ROS, the sensors come on once every driver has reported
             self._roll.report(now, dict.fromkeys(self.robots, State.WAITING))
+        self.environment.tick(now)
+        for name, robot in self.robots.items() if self.environment.probes else ():
+            self.environment.probe(name, robot.s, robot.agent if robot.running else None)
         readings = self._survey.read(now)
         for name, robot in self.robots.items():
             if reading := readings.get(name):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.chart.truth import moving
 from ..core.errors import InputError
 from ..core.laws import law_names
 from ..core.line import Line
@@ -16,6 +17,7 @@ from .entry import Entry, Section, listing
 from .fields import Field
 from .law import load_law
 from .model import BACKENDS, Add, Event, Faults, NewField, Remove, Robots, Scenario
+from .probe import Probe, measured, read_probe
 from .robots import KEYS as ROBOT_KEYS
 from .robots import check_route, fleet_name, position_on, read_robots
 from .text import find_file, quoted, suggestion
@@ -26,7 +28,10 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 MOST_EVENTS = 1000
-KEYS = ("format", "law", "rate", "backend", "line", "field", "robots", "events", "faults", "fleet")
+KEYS = (
+    *("format", "law", "rate", "backend", "line", "field", "robots", "events", "faults"),
+    *("fleet", "probe", "link_rate"),
+)
 LINE_KEYS = ("length", "start", "end", "route", "offset")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".dat", ".asc", ".cnv", ".xls", ".xlsx", ".ods", ".nc")
 ROUTE_SUFFIXES = (".gpx", ".geojson", ".kml", ".kmz")
@@ -60,11 +65,16 @@ def _scenario(document: Entry, folder: Path, law: str | None, count: int | None)
     rate = top.get("rate", Scenario.rate).positive(most=math.inf)
     field = Field(top.get("field"), folder)
     line, track, warnings = _line(top.get("line").section(LINE_KEYS), folder, field.profile)
-    density = field.density(line)
-    warnings += field.warnings
     robots = read_robots(top.get("robots"), line, count)
     check_route(top.get("robots"), robots, on_earth=track is not None)
-    events = _events(top.get("events"), folder, line, robots, warnings)
+    probe = read_probe(top["probe"], field, line, robots) if "probe" in top else None
+    density = measured(field, line, probe)
+    warnings += field.warnings
+    if probe and moving(density) and math.isinf(probe.revisit):
+        warnings.append(
+            f"{top['probe'].place}: the field moves, but robots look at it only once; add revisit"
+        )
+    events = _events(top.get("events"), folder, line, robots, warnings, probe)
     if events and math.isinf(rate):
         raise top["rate"].error("events happen at round = at × rate, so they need a finite rate; give one")
     if robots.drive == "differential" and line.vertical:
@@ -84,6 +94,8 @@ def _scenario(document: Entry, folder: Path, law: str | None, count: int | None)
         track=track,
         gap_stated="min_gap" in top.get("robots").section(ROBOT_KEYS),
         fleet=fleet_name(top["fleet"]) if "fleet" in top else "",
+        probe=probe,
+        link_rate=top.get("link_rate", math.inf).positive(most=math.inf),
     )
 
 
@@ -138,7 +150,9 @@ def _faults(entry: Entry) -> Faults:
     return faults
 
 
-def _events(entry: Entry, folder: Path, line: Line, robots: Robots, warnings: list[str]) -> tuple[Event, ...]:
+def _events(
+    entry: Entry, folder: Path, line: Line, robots: Robots, warnings: list[str], probe: Probe | None
+) -> tuple[Event, ...]:
     """Plays the events through in order of time, to see who is there for each."""
     items = [] if entry.value is None else entry.items()
     if len(items) > MOST_EVENTS:
@@ -159,7 +173,9 @@ def _events(entry: Entry, folder: Path, line: Line, robots: Robots, warnings: li
             joined.add(present[-1])
         else:
             field = Field(section["field"], folder)
-            events.append(NewField(at, field.density(line)))
+            if field.profile and field.profile.series:
+                raise section["field"].error("an event's field must stand still; choose one time with `cast`")
+            events.append(NewField(at, measured(field, line, probe)))
             warnings += field.warnings
     return tuple(events)
 

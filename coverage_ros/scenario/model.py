@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import count as counting
@@ -16,6 +17,7 @@ from ..core.line import Line
 
 if TYPE_CHECKING:
     from .geography import Track
+    from .probe import Probe
     from .profile import Profile
 
 BACKENDS = ("kinematic", "gazebo", "hardware", "auto")
@@ -92,6 +94,8 @@ class Faults:
     range_noise: float = 0.0  # σ, metres
     pose_noise: float = 0.0
     current: float = 0.0  # metres a second along the line, positive towards its end
+    probe_offset: float = 0.0  # σ of the constant by which each robot's probe is off
+    probe_spikes: float = 0.0  # share of the samples that are spikes
 
 
 @dataclass(frozen=True)
@@ -140,6 +144,8 @@ class Scenario:
     track: Track | None = None  # where on the Earth the line is, if its route says so
     gap_stated: bool = False  # min_gap is the user's own, and not just the default
     fleet: str = ""  # the namespace of its topics, services and nodes; empty for none
+    probe: Probe | None = None  # with one, robots measure the field instead of being told it
+    link_rate: float = math.inf  # messages a second from an agent to its neighbours, at most
 
     @property
     def estimate(self) -> int:

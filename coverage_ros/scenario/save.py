@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -9,10 +10,12 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from ..core.chart.truth import Measured
 from ..core.density import Array, Density, Piecewise, Table, Uniform
 from ..core.smooth import Gaussian, Polynomial
 from .load import FORMAT
 from .model import Add, Event, Remove, Robots, Scenario
+from .probe import truth_keys
 from .robots import numbered_names
 
 _MOST_INLINE = 300  # more steps than this go into a table file, which takes longer to load
@@ -32,6 +35,8 @@ def save_scenario(scenario: Scenario, folder: Path) -> Path:
         **({"fleet": scenario.fleet} if scenario.fleet else {}),
         "line": _line(scenario, folder),
         "field": _field(scenario.density, folder / "scenario.field.csv"),
+        **({"probe": asdict(scenario.probe)} if scenario.probe else {}),
+        **({"link_rate": scenario.link_rate} if math.isfinite(scenario.link_rate) else {}),
         "robots": _robots(scenario.robots),
         "events": [_event(it, folder / f"scenario.event_{i}.csv") for i, it in enumerate(scenario.events, 1)],
         "faults": asdict(scenario.faults),
@@ -82,6 +87,8 @@ def _line(scenario: Scenario, folder: Path) -> dict[str, object]:
 
 
 def _field(density: Density, path: Path) -> dict[str, object]:
+    if isinstance(density, Measured):
+        return truth_keys(density.truth, path)
     if isinstance(density, Uniform):
         return {"type": "uniform"}
     if isinstance(density, Gaussian):

@@ -20,7 +20,18 @@ MAY_IMPORT = {
     "bringup": INNER | {"nodes"},
     "cli": INNER | {"api", "nodes", "bringup"},
 }
-WITHOUT_ROS = {"numpy", "scipy", "matplotlib", "PIL", "yaml", "defusedxml"}
+WITHOUT_ROS = {
+    "numpy",
+    "scipy",
+    "matplotlib",
+    "PIL",
+    "yaml",
+    "defusedxml",
+    "pyproj",
+    "openpyxl",
+    "netCDF4",
+    "dateutil",
+}
 
 
 def imports_in(layer):
