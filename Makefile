@@ -15,7 +15,7 @@ export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
 GAZEBOS := gazebo-harmonic gazebo-ionic gazebo-jetty gazebo-classic
 
-.PHONY: demo demo-gazebo demo-rovers gazebo $(GAZEBOS) install test test-all lint
+.PHONY: demo demo-gazebo demo-rovers gazebo $(GAZEBOS) install test test-with-ros test-without-ros test-all lint
 
 demo: install
 	$(BIN)/coverage-ros run config/two_peaks.yaml --out $(OUT)
@@ -36,7 +36,18 @@ $(GAZEBOS): gazebo-%:
 install: $(VENV)/installed
 
 test: $(VENV)/installed-test
+ifdef ARGS
 	$(BIN)/python -m pytest -m "not slow" $(ARGS)
+else
+	@echo "The tests with ROS nodes run beside the others. Each half reports when it is done."
+	@$(MAKE) --no-print-directory --keep-going --jobs=2 --output-sync=target test-with-ros test-without-ros
+endif
+
+test-with-ros: $(VENV)/installed-test
+	$(BIN)/python -m pytest -m "not slow and ros"
+
+test-without-ros: $(VENV)/installed-test
+	nice -n 5 $(BIN)/python -m pytest -m "not slow and not ros"
 
 test-all: $(VENV)/installed-test
 	$(BIN)/python -m pytest $(ARGS)
