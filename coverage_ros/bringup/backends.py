@@ -55,7 +55,7 @@ def add_world(stage: Stage, backend: Backend, gui: bool) -> None:
     if gazebo is None:
         stage.add_scenario_node("kinematic", Role.VITAL)
         return
-    speed = getattr(stage, "speed", 1.0)
+    speed = stage.speed
     if speed != 1 and not (isinstance(gazebo, GzSim) and can_wait(gazebo)):
         stage.messages.append(
             f"{gazebo} runs in real time, whatever the speed. That needs gz sim 6.13 or later."

@@ -49,6 +49,7 @@ class GzWorld(GazeboWorld):
         self._gone: set[str] = set()  # robots that Gazebo has no more, while they are being dismissed
         self._deadline = time.monotonic() + START_PATIENCE
         self._server_time: float | None = None  # the server's
+        self._held_after = 0.0  # the latest beat, or zero after a reset, which leaves a held server held
         self._paced = pacing.can_wait(self._gazebo)
         self._first_went_at, self._go_again = -math.inf, GO_AGAIN
         self._beat, self._beat_at = 0.0, math.inf  # the latest, and when it came, until the clock has it
@@ -150,7 +151,7 @@ class GzWorld(GazeboWorld):
             return
         if time.monotonic() - self._went_at < self._go_again:
             return
-        if self._went_at < 0 and self._paced and not pacing.is_held(self._server_time, self._beat):
+        if self._went_at < 0 and self._paced and not pacing.is_held(self._server_time, self._held_after):
             return
         self._stepping = True
         self.catch_up()
@@ -167,6 +168,7 @@ class GzWorld(GazeboWorld):
     def _on_beat(self, stamp: float) -> None:
         if self._wanted and self._went_at > 0:
             self._go_again = min(0.1 + 4 * (time.monotonic() - self._first_went_at), GO_AGAIN)
+        self._held_after = stamp
         self._beat, self._beat_at, self._wanted = stamp, time.monotonic(), False
         self._pass_on_the_beat()
 
@@ -185,6 +187,8 @@ class GzWorld(GazeboWorld):
 
     def _on_clock(self, seconds: float) -> None:
         """It keeps coming while the server is held or paused."""
+        if seconds < min(self._server_time or 0.0, self._held_after):
+            self._held_after = 0.0
         self._server_time, self._deadline = seconds, time.monotonic() + SILENCE_PATIENCE
         self._let_go()
 
