@@ -9,6 +9,7 @@ import numpy as np
 from ..core.density import Table
 from . import wire
 from .fleet_node import ScenarioNode
+from .rivals import restating_outlet
 from .shell import Shell
 
 
@@ -17,7 +18,7 @@ class FieldServer(ScenarioNode):
         super().__init__("field_server")
         memory = self.setting("memory", "", "A file that keeps the latest ρ for a server that is restarted.")
         self._memory = Path(memory) if memory else None
-        self._publish = self.outlet(wire.FIELD)
+        self._publish = restating_outlet(self, wire.FIELD)
         remembered = self._memory and self._memory.exists()
         self._publish(Table(*np.load(memory)) if remembered else self.scenario.density.outline())
         self.listen(wire.SET_FIELD, self._on_field)
