@@ -13,21 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from ..core.coverage import optimal_positions, phi_optimal, stretches
+from ..core.coverage import best_positions, optimal_positions, phi, phi_optimal, stretches
 from ..core.density import Array
 from ..core.errors import InputError
 from ..report.terminal import say
 from ..scenario.account import counted
-from ..scenario.load import ROUTE_SUFFIXES, TABLE_SUFFIXES, load_scenario, scenario_from
-from ..scenario.maps import MOST_MEGABYTES
 from ..scenario.model import Scenario
-from ..scenario.profile import TRANSFORMS
-from ..scenario.route import MAP_READERS, holds_waypoints
-from ..scenario.text import find_file, read_text
+from ..scenario.routes.crossings import is_closed
 from .options import add_scenario_arguments, print_warnings
+from .plan_input import TABLE_OPTIONS as TABLE_OPTIONS
+from .plan_input import add_data_arguments, scenario_to_plan
 
-TABLE_OPTIONS = ("position", "value", "transform", "floor", "smooth", "missing", "cast", "clean")
 PICTURES = (".png", ".svg", ".pdf")
+PLACE_FILES = (".gpx", ".kml", ".geojson", ".csv")
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -39,71 +37,93 @@ def register(commands: argparse._SubParsersAction) -> None:
     add_scenario_arguments(parser, law=False)
     parser.add_argument("--json", action="store_true", help="print JSON and nothing else")
     parser.add_argument("--plot", type=Path, metavar="FILE", help=f"draw the plan ({', '.join(PICTURES)})")
-    table = parser.add_argument_group("for a profile table")
-    table.add_argument(
-        "--position", metavar="COLUMN", help="the depth or distance: a name, or a number from 1"
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help=f"write the places ({', '.join(PLACE_FILES)})"
     )
-    table.add_argument("--value", metavar="COLUMN", help="what was measured there")
-    table.add_argument("--transform", choices=TRANSFORMS, help="gradient finds a thermocline (default: none)")
-    table.add_argument("--floor", metavar="SHARE", help="of its mean, added to ρ (default: 0.1 for gradient)")
-    table.add_argument("--smooth", metavar="METRES", help="the width of a running mean (default: auto)")
-    table.add_argument("--missing", action="append", metavar="FLAG", help="a number that stands for no value")
-    table.add_argument("--cast", metavar="N", help="which of several casts in the file")
-    table.add_argument("--clean", choices=("true", "false"), help="false takes the rows exactly as they are")
+    parser.add_argument("--min-gap", metavar="METRES", help="between robots (default: the scenario's)")
+    add_data_arguments(parser)
     parser.set_defaults(execute=execute)
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    if arguments.plot and arguments.plot.suffix.lower() not in PICTURES:
-        raise InputError(f"--plot {arguments.plot}: end the name with one of {', '.join(PICTURES)}")
-    scenario = _scenario(arguments)
+    out = getattr(arguments, "out", None)
+    for option, path, suffixes in (("plot", arguments.plot, PICTURES), ("out", out, PLACE_FILES)):
+        if path and path.suffix.lower() not in suffixes:
+            raise InputError(f"--{option} {path}: end the name with one of {', '.join(suffixes)}")
+    scenario = scenario_to_plan(arguments)
     if scenario.gap_stated:
         scenario.start_positions()  # refuses robots that do not fit
-    positions = optimal_positions(scenario.density, scenario.robots.count)
-    warnings = [*scenario.warnings, *_crowding(scenario, positions)]
+    density, count, gap = scenario.density, scenario.robots.count, scenario.robots.min_gap
+    positions = optimal_positions(density, count)
+    best = best_positions(density, count, gap, is_closed(scenario.line, gap))
+    cramped = best is None or not np.array_equal(best, positions)
+    spaced = best if cramped else None
+    warnings = [*scenario.warnings, *([_crowding(scenario, positions)] if cramped else [])]
     print_warnings(warnings)
+    if out:
+        _write(scenario, positions if best is None else best, out)
     if arguments.plot:
         _draw(replace(scenario, warnings=tuple(warnings)), positions, arguments.plot)
     if arguments.json:
-        print(json.dumps(_plan(scenario, positions) | {"warnings": warnings}))
-    else:
-        say(sys.stdout, "\n".join([*_preface(scenario), "", *_table(scenario, positions)]))
+        print(json.dumps(_plan(scenario, positions, spaced) | {"warnings": warnings}))
+        return 0
+    lines = [*_preface(scenario), "", *_table(scenario, positions)]
+    if spaced is not None:
+        reached = phi(density, spaced)
+        found = f"Φ = {reached:.6g}, which is {reached / phi_optimal(density, count):.3f}·Φ*"
+        lines += [
+            "",
+            f"The best places that keep min_gap ({gap:g} m): {found}",
+            "",
+            *_table(scenario, spaced),
+        ]
+    if out:
+        lines += ["", f"Wrote the places{' that keep min_gap' * (spaced is not None)} to {out}"]
+    say(sys.stdout, "\n".join(lines))
     return 0
 
 
-def _scenario(arguments: argparse.Namespace) -> Scenario:
-    """The scenario in the file, or the plainest one around a data file."""
-    options = {key: value for key in TABLE_OPTIONS if (value := getattr(arguments, key)) is not None}
-    path = find_file(arguments.scenario or "", Path())
-    suffix, maps = path.suffix.lower(), (*ROUTE_SUFFIXES, *MAP_READERS)
-    if options and (arguments.scenario is None or suffix in (".yaml", ".yml", *maps)):
-        raise InputError(f"--{next(iter(options))} is for a profile table; give one, or set it in a scenario")
-    if not options and suffix not in (*TABLE_SUFFIXES, *maps, ".txt"):
-        return load_scenario(arguments.scenario, count=arguments.count)
-    if suffix == ".json" and not _is_geojson(path):
-        return load_scenario(path, count=arguments.count)
-    keys: dict[str, Any] = {"robots": {} if arguments.count is None else {"count": arguments.count}}
-    if not options and (suffix in maps or holds_waypoints(path)):
-        keys["line"] = {"route": path}
-    else:
-        keys["field"] = {"type": "table", "file": path, **options}
-    return replace(scenario_from(keys), source=path)
+def _crowding(scenario: Scenario, positions: Array) -> str:
+    gaps = np.diff(positions)
+    if is_closed(scenario.line, scenario.robots.min_gap):
+        gaps = np.append(gaps, scenario.line.length - gaps.sum())
+    return (
+        f"the optimum has robots {gaps.min():.3g} m apart near {positions[np.argmin(gaps)]:.4g}, "
+        f"less than min_gap ({scenario.robots.min_gap:g} m), so a run will stop short of it; "
+        "use fewer robots, a smaller min_gap or a higher floor"
+    )
 
 
-def _is_geojson(path: Path) -> bool:
-    """JSON is YAML too, so a .json file may be a scenario."""
-    return '"coordinates"' in read_text(path, MOST_MEGABYTES)[0]
+def _write(scenario: Scenario, positions: Array, path: Path) -> None:
+    from ..scenario.routes.export import WRITERS, Station
 
-
-def _crowding(scenario: Scenario, positions: Array) -> Iterator[str]:
-    gap = scenario.robots.min_gap
-    if (np.diff(positions) < gap * (1 - 1e-9)).any():
-        i = int(np.argmin(np.diff(positions)))
-        yield (
-            f"the optimum has robots {positions[i + 1] - positions[i]:.3g} m apart near {positions[i]:.4g}, "
-            f"less than min_gap ({gap:g} m), so a run will stop short of it; "
-            "use fewer robots, a smaller min_gap or a higher floor"
+    line, track, robots = scenario.line, scenario.track, scenario.robots
+    if path.suffix.lower() != ".csv" and not track:
+        raise InputError(
+            f"--out {path}: this format needs a route in latitude and longitude; give one, or write .csv"
         )
+    names = list(robots.names)
+    if isinstance(robots.start, tuple):  # robots never pass each other
+        names = [names[i] for i in np.argsort(robots.start)]
+    places: Any = track.places(positions - line.start) if track else [None] * len(names)
+    stations = list(map(Station, names, positions.tolist(), map(line.point, positions.tolist()), places))
+    try:
+        if path.exists() and not _is_plan(path):
+            raise InputError(f"--out {path}: that file exists, and is not an earlier plan; give another name")
+        path.write_text(WRITERS[path.suffix.lower()](stations), "utf-8")
+    except OSError as error:
+        raise InputError(f"--out {path}: {error.strerror}; choose a place that can be written to") from None
+
+
+def _is_plan(path: Path) -> bool:
+    """A slip of the hand must not put the plan over the cast or the route that it came from."""
+    with path.open("rb") as file:
+        start = file.read(1000)
+    return (
+        not start
+        or start.startswith((b"name,position,x,", b"name,position,latitude,"))
+        or b"m along the route" in start
+    )
 
 
 def _draw(scenario: Scenario, positions: Array, path: Path) -> None:
@@ -115,19 +135,25 @@ def _draw(scenario: Scenario, positions: Array, path: Path) -> None:
         raise InputError(f"--plot {path}: {error.strerror}; choose a place that can be written to") from None
 
 
-def _plan(scenario: Scenario, positions: Array) -> dict[str, object]:
-    line = scenario.line
-    plan: dict[str, object] = {
-        "positions": positions.tolist(),
-        "phi_optimal": phi_optimal(scenario.density, len(positions)),
-        "length": line.length,
-        "points": [line.point(s) for s in positions.tolist()],
-    }
-    if scenario.track:
-        plan["coordinates"] = [place._asdict() for place in scenario.track.places(positions - line.start)]
+def _plan(scenario: Scenario, positions: Array, spaced: Array | None) -> dict[str, object]:
+    plan = _places(scenario, positions)
+    plan |= {"phi_optimal": phi_optimal(scenario.density, len(positions)), "length": scenario.line.length}
+    if spaced is not None:
+        plan["reachable"] = {"phi": phi(scenario.density, spaced), **_places(scenario, spaced)}
     if scenario.profile:
         plan["notes"] = scenario.profile.notes
     return plan
+
+
+def _places(scenario: Scenario, positions: Array) -> dict[str, object]:
+    line = scenario.line
+    places: dict[str, object] = {
+        "positions": positions.tolist(),
+        "points": [line.point(s) for s in positions.tolist()],
+    }
+    if scenario.track:
+        places["coordinates"] = [place._asdict() for place in scenario.track.places(positions - line.start)]
+    return places
 
 
 def _preface(scenario: Scenario) -> Iterator[str]:
@@ -145,7 +171,9 @@ def _preface(scenario: Scenario) -> Iterator[str]:
         f"{counted(count, 'robot')} on a {shape}, {line.length:,.6g} m long: "
         f"Φ* = {phi_optimal(scenario.density, count):.6g}"
     )
-    if scenario.events:
+    if profile and profile.series:
+        yield f"The field moves. This is the optimum at its first time, {profile.series.start}; --cast picks another."
+    elif scenario.events:
         yield "This is the optimum at the start, before any event."
 
 

@@ -32,7 +32,7 @@ def earth() -> Geod:
 
 def ground_distances(one: ArrayLike, other: ArrayLike) -> Array:
     """Metres between rows of latitude and longitude, each along its geodesic."""
-    a, b = np.broadcast_arrays(np.atleast_2d(one), np.atleast_2d(other))
+    a, b = np.broadcast_arrays(np.atleast_2d(one)[:, :2], np.atleast_2d(other)[:, :2])
     return _inverse(a[:, 0], a[:, 1], b[:, 0], b[:, 1])[1]
 
 

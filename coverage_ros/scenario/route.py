@@ -1,8 +1,10 @@
-"""Routes from files of waypoints: tables, GPX and GeoJSON."""
+"""Routes from files of waypoints. The readers are in `routes/`."""
 
 from __future__ import annotations
 
+import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,24 +12,19 @@ import numpy as np
 
 from ..core.density import Array
 from .account import Account, counted
-from .entry import LARGEST
-from .geography import Track, furthest
-from .maps import read_geojson, read_gpx
+from .geography import Track
+from .maps import read_map
+from .packing import data_suffix
+from .routes.fixes import FURTHEST as FURTHEST
+from .routes.fixes import check_on_earth, sound_fixes
+from .routes.nav2 import read_nav2
+from .routes.parts import MOST_WAYPOINTS
+from .routes.table import holds_waypoints as holds_waypoints
+from .routes.table import read_table
+from .suffixes import ROUTE_SUFFIXES
 from .tables.cells import flagged
-from .tables.columns import METRES_IN, Column, column_list
-from .tables.sheet import Sheet
 
-MOST_WAYPOINTS = 1_000_000
-FURTHEST = 300e3  # metres from the first waypoint; a flat map is 0.1% wrong there
-MAP_READERS = {".gpx": read_gpx, ".xml": read_gpx, ".geojson": read_geojson, ".json": read_geojson}
-
-_HEADINGS = {
-    "x": r"(pos |position |local )?x|east|easting",
-    "y": r"(pos |position |local )?y|north|northing",
-    "z": r"(pos |position |local )?z|up|height|alt|altitude|ele|elev|elevation|depth",
-    "latitude": r"(gps )?lat(itude)?( dd| n)?",
-    "longitude": r"(gps )?(lon|long|lng|longitude)( dd| e)?",
-}
+MAP_READERS = dict.fromkeys((*ROUTE_SUFFIXES, ".xml", ".json"), read_map)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,84 +34,47 @@ class Route:
     warnings: tuple[str, ...]
 
 
-def read_route(path: Path) -> Route:
+def read_route(path: Path, parts: Sequence[str] = ()) -> Route:
+    """`parts` choose among the file's tracks, lines or worksheets, each by name or by number from 1."""
     account = Account(path)
-    if path.suffix.lower() in (".kml", ".kmz", ".shp", ".fit", ".tcx"):
-        raise account.error("routes are read from GPX, GeoJSON or CSV; convert it to one of those")
-    reader = MAP_READERS.get(path.suffix.lower())
-    points, geographic = (reader(account), True) if reader else _read_table(account)
+    if is_map(path):
+        points, geographic = read_map(account, parts), True
+    else:
+        points, geographic = _read_list(account, parts)
     if not 2 <= len(points) <= MOST_WAYPOINTS:
         raise account.error(f"it has {counted(len(points), 'waypoint')}; give from 2 to {MOST_WAYPOINTS:,}")
-    track = _track(points, account) if geographic else None
-    points = track.points if track else points
+    track = None
+    if geographic:
+        latitudes, longitudes, heights = points.T
+        track = Track(latitudes, longitudes, np.where(flagged(heights) & (heights < -99), np.nan, heights))
+        points = track.points
     if np.ptp(points, axis=0).max() < 1e-6:
         raise account.error("all its waypoints are at one place; give at least two different ones")
     return Route(points, track, tuple(account.warnings))
 
 
-def holds_waypoints(path: Path) -> bool:
-    """Whether a table names the coordinates of a route, and nothing that was measured along one."""
-    sheet = Sheet(Account(path), list(_HEADINGS))
-    found = _coordinates(sheet)
-    others = [it for it in sheet.columns if it.meaning and not any(it in named for named in found.values())]
-    return not others and bool((found["x"] and found["y"]) or (found["latitude"] and found["longitude"]))
+def is_map(path: Path) -> bool:
+    """By its name, or by its first bytes, since missions are also saved as .txt."""
+    if data_suffix(path) in MAP_READERS:
+        return True
+    try:
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            start = file.read(1000).replace(b"\0", b"")
+    except (OSError, ValueError):
+        return False  # the reader will say why
+    return bool(re.match(rb'[^\w<{]*(QGC WPL|(<\?xml[^>]*>\s*)?<(gpx|kml)|\{\s*"(type|fileType)")', start))
 
 
-def _track(points: Array, account: Account) -> Track:
-    latitudes, longitudes, elevations = points.T
-    for i in np.flatnonzero(~((np.abs(latitudes) <= 90) & (np.abs(longitudes) <= 360)))[:1]:
-        raise account.error(
-            f"waypoint {i + 1} is at latitude {latitudes[i]:g}, longitude {longitudes[i]:g}, which is not on "
-            "the Earth; give WGS 84 degrees, and check that the two are not swapped"
-        )
-    i, distance = furthest(latitudes, longitudes)
-    if distance > FURTHEST:
-        raise account.error(
-            f"waypoint {i + 1} ({latitudes[i]:g}, {longitudes[i]:g}) is {distance / 1000:,.0f} km from the "
-            f"first, over the limit of {FURTHEST / 1000:g} km; remove a bad fix, or split the route"
-        )
-    return Track(
-        latitudes, longitudes, np.where(flagged(elevations) & (elevations < -99), np.nan, elevations)
-    )
-
-
-def _coordinates(sheet: Sheet) -> dict[str, list[Column]]:
-    return {
-        key: [it for it in sheet.columns if re.fullmatch(names, it.stem)] for key, names in _HEADINGS.items()
-    }
-
-
-def _columns(sheet: Sheet, account: Account) -> tuple[list[Column], bool]:
-    """The two or three columns of coordinates, and whether they are latitude, longitude and elevation."""
-    if sheet.layout.header is None and len(sheet.columns) <= 3:
-        account.warn(
-            f"there is no header, so the columns are taken as {', '.join('xyz'[: len(sheet.columns)])}"
-        )
-        return list(sheet.columns), False
-    found = _coordinates(sheet)
-    pairs = [pair for pair in (("x", "y"), ("latitude", "longitude")) if all(found[key] for key in pair)]
-    if len(pairs) != 1 or any(len(found[key]) > 1 for key in (*pairs[0], "z")):
-        raise account.error(
-            "a route needs one column each for x and y (and z), or else for latitude and longitude (and "
-            f"elevation); rename or remove some of {column_list(sheet.columns)}"
-        )
-    return [it for key in (*pairs[0], "z") for it in found[key]], "latitude" in pairs[0]
-
-
-def _read_table(account: Account) -> tuple[Array, bool]:
-    sheet = Sheet(account, list(_HEADINGS))
-    columns, geographic = _columns(sheet, account)
-    numbers, lines = sheet.read(columns)
-    points = np.full((len(lines), 3), np.nan if geographic else 0.0)
-    for axis, (column, values) in enumerate(zip(columns, numbers, strict=True)):
-        unknown = ~(np.abs(values) <= LARGEST) | (flagged(values) & (values <= -999))
-        if unknown.any() and not (geographic and axis == 2):
-            raise account.error(
-                f"{column.name} has no usable value; give one, or remove the row", lines[unknown]
-            )
-        sign = -1 if column.stem == "depth" else 1
-        points[:, axis] = np.where(unknown, np.nan, values) * sign * METRES_IN.get(column.unit, 1.0)
-    plan = points[:, :2]
-    if not geographic and 0 < np.ptp(plan, axis=0).max() < 0.5 and 1 < np.abs(plan).max() <= 180:
-        account.warn("x and y span under half a metre; if they are degrees, name them latitude and longitude")
+def _read_list(account: Account, parts: Sequence[str]) -> tuple[Array, bool]:
+    suffix = data_suffix(account.path)
+    if len(parts) > (suffix in (".xlsx", ".xlsm")):
+        raise account.error("it is one list of waypoints, with no parts to choose from; remove `part`")
+    times: list[str] = []
+    if suffix in (".yaml", ".yml"):
+        points, geographic = read_nav2(account)
+    else:
+        points, times, geographic = read_table(account, next(iter(parts), None))
+    if geographic and len(points) <= MOST_WAYPOINTS:
+        check_on_earth(points, account)
+        points = points[sound_fixes(points, times, "track" if times else "line", account)]
     return points, geographic

@@ -1,0 +1,106 @@
+"""What `plan` is given: a scenario, or a table or a route with the keys that a scenario would have for it."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError
+from ..scenario.entry import Entry
+from ..scenario.load import load_scenario, scenario_from
+from ..scenario.model import Scenario
+from ..scenario.packing import data_suffix
+from ..scenario.routes.crossings import crossing_warnings
+from ..scenario.suffixes import ROUTE_SUFFIXES, TABLE_SUFFIXES
+from ..scenario.text import find_file, read_text
+
+TABLE_OPTIONS = ("position", "value", "transform", "floor", "smooth", "missing", "cast", "clean", "sheet")
+
+_SCENARIOS = (".yaml", ".yml")
+
+
+def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    table = parser.add_argument_group("for a profile table")
+    table.add_argument(
+        "--position", metavar="COLUMN", help="the depth or distance: a name, or a number from 1"
+    )
+    table.add_argument("--value", metavar="COLUMN", help="what was measured there")
+    table.add_argument(
+        "--transform", choices=("none", "gradient"), help="gradient finds a thermocline (default: none)"
+    )
+    table.add_argument("--floor", metavar="SHARE", help="of its mean, added to ρ (default: 0.1 for gradient)")
+    table.add_argument("--smooth", metavar="METRES", help="the width of a running mean (default: auto)")
+    table.add_argument("--missing", action="append", metavar="FLAG", help="a number that stands for no value")
+    table.add_argument("--cast", metavar="N", help="which of several casts: its number, station or date")
+    table.add_argument("--clean", choices=("true", "false"), help="false takes the rows exactly as they are")
+    table.add_argument("--sheet", metavar="NAME", help="which worksheet of a workbook")
+    route = parser.add_argument_group("for a route")
+    route.add_argument(
+        "--part",
+        action="append",
+        metavar="N",
+        help="which track or line: a number or a name; repeat it to join several",
+    )
+
+
+def scenario_to_plan(arguments: argparse.Namespace) -> Scenario:
+    """The scenario in the file, or the plainest one around a data file."""
+    options = {key: value for key in TABLE_OPTIONS if (value := getattr(arguments, key, None)) is not None}
+    parts, gap = getattr(arguments, "part", None), getattr(arguments, "min_gap", None)
+    gap = None if gap is None else Entry(gap, "--min-gap").number(least=0)
+    path = find_file(arguments.scenario or "", Path())
+    kind = "scenario" if arguments.scenario is None else _kind(path, bool(options), bool(parts))
+    if options and kind != "table":
+        raise InputError(f"--{next(iter(options))} is for a profile table; give one, or set it in a scenario")
+    if parts and kind != "route":
+        raise InputError("--part is for a route; give one, or set it in a scenario")
+    if kind == "scenario":
+        return _with_gap(load_scenario(arguments.scenario, count=arguments.count), gap)
+    robots = {key: it for key, it in (("count", arguments.count), ("min_gap", gap)) if it is not None}
+    keys: dict[str, Any] = {"robots": robots}
+    if kind == "route":
+        keys["line"] = {"route": path, **({"part": parts} if parts else {})}
+    else:
+        keys["field"] = {"type": "table", "file": path, **options}
+    return replace(scenario_from(keys), source=path)
+
+
+def _with_gap(scenario: Scenario, gap: float | None) -> Scenario:
+    if gap is None:
+        return scenario
+    stale = tuple(crossing_warnings(scenario.line, scenario.robots.min_gap))
+    warnings = (
+        *(it for it in scenario.warnings if not it.endswith(stale)),
+        *crossing_warnings(scenario.line, gap),
+    )
+    return replace(scenario, robots=replace(scenario.robots, min_gap=gap), gap_stated=True, warnings=warnings)
+
+
+def _kind(path: Path, has_options: bool, has_parts: bool) -> str:
+    """scenario, table or route. Readers are imported only once they are needed, so that `plan` starts quickly."""
+    suffix = data_suffix(path)
+    if suffix in (*ROUTE_SUFFIXES, ".xml"):
+        return "route"
+    if suffix in (*_SCENARIOS, ".json"):  # JSON is YAML too
+        from ..scenario.routes.nav2 import names_waypoints
+        from ..scenario.routes.parts import MOST_MEGABYTES
+
+        text = read_text(path, MOST_MEGABYTES)[0]
+        routed = (
+            names_waypoints(text)
+            if suffix in _SCENARIOS
+            else re.search('"(coordinates|mission|arcs|paths)"', text)
+        )
+        return "route" if routed else "scenario"
+    if has_options:
+        return "table"
+    from ..scenario.route import holds_waypoints, is_map
+
+    if has_parts or is_map(path):
+        return "route"
+    if suffix not in (*TABLE_SUFFIXES, ".txt"):
+        return "scenario"
+    return "route" if holds_waypoints(path) else "table"
