@@ -8,6 +8,7 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -105,7 +106,7 @@ def _write(scenario: Scenario, positions: Array, path: Path) -> None:
     names = list(robots.names)
     if isinstance(robots.start, tuple):  # robots never pass each other
         names = [names[i] for i in np.argsort(robots.start)]
-    places: Any = track.places(positions - line.start) if track else [None] * len(names)
+    places = track.places(positions - line.start) if track else repeat(None)
     stations = list(map(Station, names, positions.tolist(), map(line.point, positions.tolist()), places))
     try:
         if path.exists() and not _is_plan(path):

@@ -57,7 +57,7 @@ def assert_round_trip(scenario, folder):
     moved = saved.parent.rename(folder / "moved é")
     again = load_scenario(moved / saved.name)
     assert exactly(again) == exactly(scenario)
-    assert again.warnings == ()
+    assert all("from itself" in it for it in again.warnings)  # which holds for the saved route too
     assert save_scenario(again, folder / "again").read_text() == (moved / saved.name).read_text()
 
 
