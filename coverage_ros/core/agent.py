@@ -66,7 +66,8 @@ class Agent:
 
     def sense(self, reading: Reading, now: float) -> Goal:
         """Raises ValueError for a reading that cannot be true, and then stays as it was."""
-        stretch = Stretch(reading.rho)
+        known = self._reading and reading.rho is self._reading.rho and not reading.rho.flags.writeable
+        stretch = self._stretch if known else Stretch(reading.rho)
         self._admit(reading)
         return self._follow(reading, stretch, now)
 
@@ -79,10 +80,18 @@ class Agent:
 
     def _follow(self, reading: Reading, stretch: Scale, now: float) -> Goal:
         left, right = reading.ranges
-        if self._reading:
-            self._here -= stretch.mass(self._reading.odometer - reading.odometer)
-        self._reading, self._stretch, self._sensed_at = reading, stretch, now
-        self._gaps = (-stretch.mass(-left), stretch.mass(right))
+        before = self._reading
+        if before and before.odometer != reading.odometer:
+            self._here -= stretch.mass(before.odometer - reading.odometer)
+        if not (
+            before
+            and stretch is self._stretch
+            and reading.rho is before.rho
+            and reading.ranges == before.ranges
+        ):
+            self._gaps = (-stretch.mass(-left), stretch.mass(right))
+        self._reading, self._sensed_at = reading, now
+        self._stretch: Scale = stretch
         if self._law.words:
             self._meet(0, reading, self._here - self._gaps[0])
             self._meet(1, reading, self._here + self._gaps[1])

@@ -132,7 +132,7 @@ class Outlook(NamedTuple):
 
     lead: float = 0.0  # metres along the line from that pose to where the robot would come to rest
     unconfirmed: float = 0.0  # metres commanded that no pose has shown
-    overdue: float = 0.0  # those of them that should have shown by now
+    overdue: float = 0.0  # those of them that should have shown by now, beyond the least that a pose can show
     most_speed: float = math.inf
     least_move: float = 0.0  # metres; a vehicle with a dead-band can make no smaller one
     drifting: bool = False
@@ -222,6 +222,10 @@ class Guard:
         self._latest = (now, permit.speed if -step <= change <= step else speed + math.copysign(step, change))
         return permit
 
+    def in_place(self, now: float) -> bool:
+        """For a robot that is at rest: whether it still has nowhere to go. It is much quicker than a permit."""
+        return not self._objection(now) and abs(self._to_go(0.0, drifting=False)) < ARRIVED
+
     def _permit(self, outlook: Outlook) -> Permit:
         limits = self._limits
         left, right = self._room(0), self._room(1)
@@ -229,7 +233,7 @@ class Guard:
             -self._speed_into(left, right, 0, outlook),
             self._speed_into(right, left, 1, outlook),
         )
-        to_go = self._to_go(outlook)
+        to_go = self._to_go(outlook.lead, outlook.drifting)
         if abs(to_go) < ARRIVED + outlook.least_move / 2:
             state, to_go, speed = State.IN_PLACE, 0.0, 0.0
         else:
@@ -243,12 +247,12 @@ class Guard:
             State.RETURNING if self._off > limits.max_stray else state, to_go, speed, lowest, highest
         )
 
-    def _to_go(self, outlook: Outlook) -> float:
-        rest = self._s + outlook.lead
+    def _to_go(self, lead: float, drifting: bool) -> float:
+        rest = self._s + lead
         if self._goal.metres:
             self._station = math.nan
             return self._place_at(self._goal.stamp) + self._goal.metres - rest
-        if not outlook.drifting or math.isnan(self._station):
+        if not drifting or math.isnan(self._station):
             self._station = rest
         return self._station - rest
 
@@ -296,9 +300,9 @@ class Guard:
         # While it slows down, its faster commands are still on their way to the wheels.
         room -= outlook.least_move
         unseen = max(self._under_way[side], outlook.unconfirmed, (2 * side - 1) * outlook.lead)
-        speed = min(self._stoppable(room, limits.lag + TICKS), self._stoppable(room - unseen, TICKS))
-        return min(speed, limits.max_speed, outlook.most_speed)
-
-    def _stoppable(self, room: float, reaction: float) -> float:
-        braking = self._limits.max_acceleration
-        return braking * (math.sqrt(reaction * reaction + 2 * room / braking) - reaction) if room > 0 else 0.0
+        if room <= unseen:
+            return 0.0
+        braking, reaction = limits.max_acceleration, limits.lag + TICKS
+        from_the_pose = math.sqrt(reaction * reaction + 2 * room / braking) - reaction
+        from_further_on = math.sqrt(TICKS * TICKS + 2 * (room - unseen) / braking) - TICKS
+        return min(braking * from_the_pose, braking * from_further_on, limits.max_speed, outlook.most_speed)

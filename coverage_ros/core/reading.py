@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -34,38 +35,42 @@ class Scale(Protocol):
 class Stretch:
     """A reading's ρ, which turns metres into mass and back. Past its last knots, ρ stays as it is there.
 
-    Every agent builds one for every reading, so this uses plain floats where `Table` uses arrays.
+    Every agent builds one for every reading and asks it a few things, so it works on views of plain floats.
     """
 
     def __init__(self, knots: Array) -> None:
-        x, rho = knots[:, 0], knots[:, 1]
-        widths = x[1:] - x[:-1]
-        masses = (widths * (rho[1:] + rho[:-1])).cumsum() * 0.5
+        x, rho = np.array(knots.T, dtype=float, order="C")
+        widths, masses = x[1:] - x[:-1], np.zeros(len(knots))
+        np.add.accumulate(widths * (rho[1:] + rho[:-1]), out=masses[1:])  # twice over
+        self._x, self._rho, self._masses = (cast("Sequence[float]", it.data) for it in (x, rho, masses))
+        self._last = len(knots) - 1
         if not (
-            len(masses) and 0 <= masses[-1] < math.inf and np.minimum(widths, rho[1:]).min() >= 0 <= rho[0]
+            self._last > 0
+            and 0 <= masses[-1] < math.inf
+            and widths[widths.argmin()] >= 0 <= rho[rho.argmin()]
         ):
             raise ValueError("ρ needs two or more knots in ascending order, with finite values of 0 or more")
-        self._x: list[float] = x.tolist()
-        self._rho: list[float] = rho.tolist()
-        self._masses: list[float] = [0.0, *masses.tolist()]
         self._here = 0.0
         self._here = self.mass(0.0)
 
     def mass(self, metres: float) -> float:
         """The mass from the robot to a point that far right of it; negative for a point on its left."""
-        i, slope = self._piece(self._x, metres)
-        step = metres - self._x[i]
-        return self._masses[i] + step * (self._rho[i] + slope * step / 2) - self._here
+        i, x, rho, slope = self._piece(self._x, metres)
+        step = metres - x
+        return self._masses[i] / 2 + step * (rho + slope * step / 2) - self._here
 
     def metres(self, mass: float) -> float:
         """The inverse of `mass`."""
-        i, slope = self._piece(self._masses, mass + self._here)
-        rest, base = mass + self._here - self._masses[i], self._rho[i]
-        divisor = base + math.sqrt(max(base * base + 2 * slope * rest, 0.0))
-        return self._x[i] + (2 * rest / divisor if divisor > 0 else 0.0)
+        i, x, rho, slope = self._piece(self._masses, 2 * (mass + self._here))
+        rest = mass + self._here - self._masses[i] / 2
+        square = rho * rho + 2 * slope * rest
+        divisor = rho + math.sqrt(square) if square > 0 else rho
+        return x + (2 * rest / divisor if divisor > 0 else 0.0)
 
-    def _piece(self, edges: list[float], at: float) -> tuple[int, float]:
+    def _piece(self, edges: Sequence[float], at: float) -> tuple[int, float, float, float]:
+        """Its number, its first knot, and its slope."""
         i = bisect_right(edges, at) - 1
-        if not 0 <= i < len(edges) - 1:
-            return max(i, 0), 0.0
-        return i, (self._rho[i + 1] - self._rho[i]) / (self._x[i + 1] - self._x[i])
+        if i < 0:
+            return 0, self._x[0], self._rho[0], 0.0
+        x, rho = self._x[i], self._rho[i]
+        return i, x, rho, (self._rho[i + 1] - rho) / (self._x[i + 1] - x) if i < self._last else 0.0

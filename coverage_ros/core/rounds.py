@@ -8,6 +8,7 @@ that stays silent past a deadline is no longer waited for.
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from .history import History
@@ -38,18 +39,24 @@ Speech = tuple[float, ...]  # the numbers of one or two turns, the older first
 def turns_in(speech: Speech, words: int) -> list[Turn]:
     """The turns of a well-formed speech, and none for any other."""
     size = HEAD + 2 * words
-    if len(speech) not in (size, 2 * size) or not sum(map(abs, speech)) < LARGEST:
+    if len(speech) not in (size, 2 * size):
         return []
     turns = []
     for i in range(0, len(speech), size):
-        number, stamp, to_go, push = speech[i : i + HEAD]
-        if not (0 <= number < 2**52 and number == int(number)):
+        turn = _turn(tuple(speech[i : i + size]))
+        if turn is None:
             return []
-        middle = i + HEAD + words
-        turns.append(
-            Turn(int(number), stamp, to_go, push, speech[i + HEAD : middle], speech[middle : i + size])
-        )
+        turns.append(turn)
     return turns
+
+
+@lru_cache(maxsize=1024)  # each turn comes twice, and to two neighbours that may share a process
+def _turn(numbers: Speech) -> Turn | None:
+    number, stamp, to_go, push = numbers[:HEAD]
+    if not (sum(map(abs, numbers)) < LARGEST and 0 <= number < 2**52 and number == int(number)):
+        return None
+    middle = (HEAD + len(numbers)) // 2
+    return Turn(int(number), stamp, to_go, push, numbers[HEAD:middle], numbers[middle:])
 
 
 def link_timeout(timeout: float, link_rate: float) -> float:

@@ -19,6 +19,9 @@ class Survey:
     def __init__(self, roll: Roll, range_noise: float = 0.0, seed: int = 0) -> None:
         self._roll, self._range_noise, self._random = roll, range_noise, random.Random(seed)
         self._x: list[float] = []
+        self._windows: dict[
+            str, tuple[tuple[float, float, float], Array]
+        ] = {}  # the latest, and what it was for
         self.rangers: dict[str, Ranger] = {}  # of the robots that have range sensors of their own
 
     @property
@@ -26,13 +29,14 @@ class Survey:
         return bool(self._x)
 
     def set_field(self, table: Table) -> None:
-        self._x, self._knots = table.x.tolist(), np.column_stack((table.x, table.values))
+        self._x, self._rho = table.x.tolist(), table.values.tolist()
+        self._knots, self._windows = np.column_stack((table.x, table.values)), {}
 
     def read(self, now: float, only: Collection[str] | None = None) -> dict[str, Reading]:
         """A reading for each robot, or for those named, whose own pose and sensors are fresh."""
         order = self._roll.on_the_line() if self._x and self._roll.all_seen(now) else []
         padded = [None, *order, None]
-        readings = {}
+        readings, windows, self._windows = {}, self._windows, {}
         for before, track, after in zip(padded, order, padded[2:], strict=False):
             ranger = self.rangers.get(track.name)
             fresh = now - track.seen_at <= self._roll.limits.stale and (ranger is None or ranger.fresh(now))
@@ -41,8 +45,9 @@ class Survey:
                     self._look(track, 0, before, now),
                     self._look(track, 1, after, now),
                 )
-                window = self._window(track.s - left, track.s + right)
-                window[:, 0] -= track.s
+                span, known = (track.s, left, right), windows.get(track.name)
+                window = known[1] if known and known[0] == span else self._window(*span)
+                self._windows[track.name] = (span, window)
                 readings[track.name] = Reading(now, track.odometer, (left, right), (name, other), window)
         return readings
 
@@ -66,15 +71,20 @@ class Survey:
             return OBSTACLE, measured
         return name, measured if measured <= expected + doubt else expected
 
-    def _window(self, low: float, high: float) -> Array:
-        """The field's knots, cut off at both ends so that they tell nothing of what lies beyond."""
+    def _window(self, s: float, left: float, right: float) -> Array:
+        """The field's knots around s, cut off at both ends so that they tell nothing of what lies beyond."""
         x = self._x
-        low, high = min(max(low, x[0]), x[-1]), min(max(high, x[0]), x[-1])
+        low, high = min(max(s - left, x[0]), x[-1]), min(max(s + right, x[0]), x[-1])
         first = min(bisect_right(x, low), len(x) - 1) - 1
         last = max(bisect_left(x, high), first + 1)
         window = self._knots[first : last + 1].copy()
-        cuts = []
-        for at, ((x0, rho0), (x1, rho1)) in ((low, window[:2].tolist()), (high, window[-2:].tolist())):
-            cuts.append((at, max(rho0 + (rho1 - rho0) * (at - x0) / (x1 - x0), 0.0) if x1 > x0 else rho1))
-        window[0], window[-1] = cuts
+        window[0, 0], window[0, 1] = low, self._rho_at(first, low)
+        window[-1, 0], window[-1, 1] = high, self._rho_at(last - 1, high)
+        places = window[:, 0]
+        places -= s
+        window.setflags(write=False)  # it is handed out again for as long as nobody moves
         return window
+
+    def _rho_at(self, piece: int, at: float) -> float:
+        (x0, x1), (rho0, rho1) = self._x[piece : piece + 2], self._rho[piece : piece + 2]
+        return float(max(rho0 + (rho1 - rho0) * (at - x0) / (x1 - x0), 0.0) if x1 > x0 else rho1)

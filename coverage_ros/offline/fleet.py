@@ -58,6 +58,7 @@ class Fleet:
         faults, seed = scenario.faults, scenario.robots.seed
         self._random = random.Random(seed)
         self.link: LossyLink[tuple[str, str, Speech]] = LossyLink(faults.loss, faults.delay, seed)
+        self._arrived: list[tuple[str, str, Speech]] = []  # while the link is perfect, speeches bypass it
         self.repeats = 0.0  # share of the speeches that are sent twice
         self._roll = self.roll = Roll(self._limits, scenario.robots.timeout, scenario.line)
         self._survey = Survey(self._roll, faults.range_noise, seed)
@@ -162,13 +163,19 @@ class Fleet:
                 robot.guard.goal(now, robot.goal)
 
     def _say(self, name: str, speech: Speech | None) -> None:
-        if speech:
-            for partner in self.robots[name].agent.partners:
-                for _ in range(2 if self._random.random() < self.repeats else 1):
-                    self.link.send(self.time, (name, partner, speech))
+        if not speech:
+            return
+        link, partners = self.link, self.robots[name].agent.partners
+        if not (link.loss or link.delay or self.repeats):
+            self._arrived += [(name, partner, speech) for partner in partners]
+            return
+        for partner in partners:
+            for _ in range(2 if self._random.random() < self.repeats else 1):
+                link.send(self.time, (name, partner, speech))
 
     def _deliver(self, now: float) -> None:
-        while arrivals := self.link.arrivals(now):
+        while arrivals := self._arrived or self.link.arrivals(now):
+            self._arrived = []
             for speaker, listener, speech in arrivals:
                 robot = self.robots.get(listener)
                 if robot and robot.running:

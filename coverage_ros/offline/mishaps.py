@@ -21,13 +21,13 @@ class Mishaps:
         self.struck: set[str] = set()
 
     def lose_pose(self) -> str:
-        return self._set(lambda robot: robot, "tracked", lambda _: False)
+        return self._set(lambda robot: robot, "tracked", lambda _: False, self._has_been_seen)
 
     def freeze_pose(self) -> str:
         return self._set(lambda robot: robot.tracker, "frozen", lambda _: True, self._has_been_seen)
 
     def delay_poses(self) -> str:
-        return self._set(lambda robot: robot.tracker, "latency", lambda _: self._draw.uniform(0.4, 3))
+        return self._set(lambda robot: robot.tracker, "latency", lambda _: self._draw.uniform(0.4, 3), self._has_been_seen)
 
     def stick_wheels(self) -> str:
         return self._set(lambda robot: robot, "stuck", lambda _: True)
@@ -82,7 +82,7 @@ class Mishaps:
         return 1.5 * self._limits.reach(period)
 
     def _has_been_seen(self, robot: Robot) -> bool:
-        """A place that is false from the very first pose cannot be told from a true one."""
+        """No guard can know of a robot that has never given a true place."""
         return robot.loop.pose is not None
 
     def _far_from_zero(self, robot: Robot) -> bool:

@@ -51,4 +51,4 @@ class Tracker:
             self.draw.gauss(at + by, self.noise)
             for at, by in zip(pose.point, self.shift or (0, 0, 0), strict=True)
         )
-        return Pose(now, (x, y, z), math.remainder(pose.yaw + self.turned, math.tau))
+        return Pose(now, (x, y, z), pose.yaw + self.turned)

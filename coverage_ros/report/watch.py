@@ -27,6 +27,7 @@ class Watch:
         self._hold, self._exact = hold, exact
         self.tolerance = NOISY_TOLERANCE if noise else TOLERANCE
         self.berth = 0.0
+        self._question: object = None  # what the assessment is of
         self.density, self._min_gap, self._noise = density, min_gap, noise
         self.time = 0.0
         self.assessment: Assessment | None = None  # None while no robot works
@@ -90,7 +91,15 @@ class Watch:
 
         Robots keep the gap from `walls` beyond the ends too, and some are held `berth` further apart than the gap.
         """
+        question = (self.density, places, frozenset(dead), walls, berth)
+        same, self._question = self.started and question == self._question, question
         self.time, self.berth = time, berth
+        if not same:
+            self._take(places, dead, walls)
+        self._samples.add((time, places, self.ratio))
+        self._judge()
+
+    def _take(self, places: Mapping[str, float], dead: Collection[str], walls: Sequence[float]) -> None:
         if self._start:
             self._mark_changes(places, frozenset(dead))
         self._places, self._dead = places, frozenset(dead)
@@ -102,12 +111,10 @@ class Watch:
             blur = 4 * self._noise * float(self.density.rho(self.assessment.optimal).max())
             self.tolerance = max(NOISY_TOLERANCE, 1 + blur / self.assessment.phi_optimal)
         self.assessment = (
-            assess(self.density, positions, obstacles, self._min_gap + berth, self.tolerance)
+            assess(self.density, positions, obstacles, self._min_gap + self.berth, self.tolerance)
             if positions
             else None
         )
-        self._samples.add((time, places, self.ratio))
-        self._judge()
 
     def _mark_changes(self, places: Mapping[str, float], dead: frozenset[str]) -> None:
         for what, names in (

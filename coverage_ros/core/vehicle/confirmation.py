@@ -12,12 +12,12 @@ import math
 from ..guard import Limits, State
 from ..line import Vector
 from ..steering import STILL
-from .motion import Motion
+from .motion import MOST_DRIFT, SLOWEST, Motion
 
 STEP = 0.001  # metres; with the noise on top, the least that counts as motion
 EXCESS = 0.025  # metres of unexplained motion, with the noise on top, that are a mismatch
 CRAWL = 0.05  # a vehicle that does less than this share of what it is told is not moving
-SLOWEST, FASTEST = 0.25, 1.3  # shares of the commanded speed that are no mismatch
+FASTEST = 1.3  # the greatest share of a commanded speed that is no mismatch
 UNSEEN_TURN = 1.5  # radians
 
 
@@ -25,7 +25,7 @@ class Confirmation:
     def __init__(self, limits: Limits, motion: Motion) -> None:
         self._limits, self._motion = limits, motion
         self._patience = 2 * limits.lag + 0.6 * limits.max_speed / limits.max_acceleration
-        self._slack = 1.1 * limits.drift + 0.02 * limits.max_speed
+        self._slack = MOST_DRIFT * limits.drift + 0.02 * limits.max_speed
         self.firm = max(limits.max_speed / 4, limits.drift)  # a speed that must move any vehicle
         self.restart(STILL)
 
@@ -34,7 +34,8 @@ class Confirmation:
         self.unconfirmed = 0.0  # metres
         self.proven = False
         self._anchor, self._asked, self._meant = point, STILL, STILL
-        self._waited = self._tried = self._fastest = self._followed = self._backwards = self._in_flight = 0.0
+        self._waited = self._tried = self._fastest = self._followed = self._in_flight = 0.0
+        self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
         self._yaw, self._turned = math.nan, 0.0
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
 
@@ -47,8 +48,9 @@ class Confirmation:
 
     @property
     def stalled(self) -> bool:
-        """It should have moved by now."""
-        return self._waited > 2 * self._limits.lag and self.unconfirmed > 4 * self._step
+        """It should have moved by now, and no drift explains why it has not."""
+        no_drift = self._unchanged_for > 2 * self._limits.lag or not self._motion.drifting
+        return self._still_for > 2 * self._limits.lag and self.unconfirmed > 2 * self._step and no_drift
 
     @property
     def unseen(self) -> float:
@@ -63,10 +65,15 @@ class Confirmation:
         return self.unseen + self._fastest**2 / (2 * self._limits.max_acceleration)
 
     @property
+    def telling(self) -> float:
+        """Metres of commands that any working vehicle's poses would show."""
+        return 0.01 + 2 * self._step
+
+    @property
     def _step(self) -> float:
         return STEP + 6 * self._motion.noise
 
-    def command(self, meant: Vector, turn: float, seconds: float) -> State | None:
+    def command(self, meant: Vector, turn: float, seconds: float, in_place: bool = False) -> State | None:
         """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""
         self._meant = meant
         self._turned += turn * seconds
@@ -77,13 +84,25 @@ class Confirmation:
             self._fastest = max(self._fastest, math.hypot(u, v, w))
         if self.unconfirmed:
             self._waited += seconds
-            if self._fastest >= 0.99 * self.firm and self.unconfirmed > 0.01 + 4 * self._step:
+            self._still_for += seconds
+            self._unchanged_for += seconds
+            if self._fastest >= 0.99 * self.firm and self.unconfirmed > self.telling and not in_place:
                 self._tried += seconds
         if self._tried > self._patience:
-            return State.WRONG_WAY if self._backwards > 4 * self._step else State.NOT_MOVING
+            if self._still_for > self._patience:
+                return State.NOT_MOVING
+            # It is losing ground, which a drift explains only until the greatest one is held against.
+            self._outdone_for = self._outdone_for + seconds if self._motion.at_its_limit else 0.0
+            if self._outdone_for > self._patience:
+                return State.WRONG_WAY
         if abs(self._turned) > UNSEEN_TURN + self._limits.max_turn_rate * self._limits.lag:
             return State.NOT_MOVING
         return None
+
+    def halt(self, seconds: float) -> None:
+        """For the last `seconds` it was not being driven."""
+        self._meant = STILL
+        self._waited += seconds if self.unconfirmed else 0.0
 
     def see(self, before: Vector, point: Vector, yaw: float, seconds: float, age: float) -> State | None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
@@ -91,6 +110,7 @@ class Confirmation:
             self._yaw, self._turned = yaw, 0.0
         if point == before:
             return None
+        self._unchanged_for = 0.0
         self._note_progress(point, age)
         return self._unexplained(before, point, seconds)
 
@@ -101,14 +121,13 @@ class Confirmation:
             return
         along = ((x - ax) * u + (y - ay) * v + (z - az) * w) / self.unconfirmed if self.unconfirmed else 0.0
         if along < 0 or self.unconfirmed < STEP / 10:
-            self._anchor = point
-            self._backwards -= along
+            self._anchor, self._still_for = point, 0.0
         elif along > step / 2 + CRAWL * self.unconfirmed:
             self._followed += min(along, 2 * self.unconfirmed)
             self.proven |= self._followed > EXCESS + 2 * step
             self._anchor, self._asked, self._fastest = point, STILL, math.hypot(*self._meant)
             self._in_flight = self._fastest * (self._limits.response_time + age)  # it cannot have shown yet
-            self.unconfirmed = self._waited = self._tried = self._backwards = 0.0
+            self.unconfirmed = self._waited = self._tried = self._still_for = self._outdone_for = 0.0
 
     def _unexplained(self, before: Vector, point: Vector, seconds: float) -> State | None:
         motion, found = self._motion, None
@@ -117,11 +136,10 @@ class Confirmation:
             step = point[axis] - before[axis]
             if not (step or excess[0] or excess[1]):
                 continue
-            drift = motion.drift[axis]
-            for side, (gone, bound) in enumerate(
-                ((-step, drift - motion.low[axis]), (step, motion.high[axis] - drift))
-            ):
-                beyond = gone - (bound * (FASTEST if bound > 0 else SLOWEST) + self._slack) * seconds
+            for side, sign, bound in ((0, -1, -motion.low[axis]), (1, 1, motion.high[axis])):
+                # The envelope already has the drift that is known, so only the rest of the allowance is left.
+                allowed = bound * (FASTEST if bound > 0 else SLOWEST) + self._slack - sign * motion.drift[axis]
+                beyond = sign * step - allowed * seconds
                 if beyond > 0 or excess[side]:
                     # One pose alone is no mismatch: a localiser may be correcting itself.
                     excess[side] = max(excess[side] + min(beyond, 0.6 * most), 0.0)

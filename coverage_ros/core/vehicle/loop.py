@@ -15,6 +15,7 @@ from .confirmation import Confirmation
 from .motion import Motion
 from .pulses import Pulses
 
+HALT = Command()
 POSITION_LOOP = 1.0  # seconds that an autopilot's own position control adds to its response
 HEADING_JUMP = 1.0  # radians beyond what twice `max_turn_rate` explains
 
@@ -48,16 +49,15 @@ class VehicleLoop:
         self._needs_heading = wheels or (interface.body_frame and not (interface.setpoints or line.vertical))
         self.guard = Guard(limits, line.start, line.end, stopped)
         self.steering = (Differential if wheels else Holonomic)(line, limits)
-        self._motion = Motion(limits, holds_itself=interface.setpoints)
-        self._confirmation = Confirmation(limits, self._motion)
-        self._pulses = Pulses(self._confirmation.firm, 4 * limits.lag)
+        self._forget()
         self.state = State.NO_POSE
         self.origin = interface.origin  # a source of poses may learn it
         self.heard = True  # somebody takes the commands
         self.pose: Pose | None = None  # the latest that was fit for use
         self._s, self._changed_at, self._taken_at, self._late = 0.0, 0.0, 0.0, False
         self._ticked_at = -math.inf
-        self._command = Command()  # in the world frame
+        self._asleep = False  # in place and at rest, with a pose that has not changed since
+        self._command = HALT  # in the world frame
         self._suspects: set[str] = set()
         self._setpoint: Vector | None = None
         self._setpoint_s = self._setpoint_yaw = 0.0
@@ -68,9 +68,17 @@ class VehicleLoop:
         place = self.guard.trusted if doubt or state.faulty else math.nan
         return Report(state, place, doubt, self._motion.drifting)
 
+    def _forget(self) -> None:
+        self._motion = Motion(self._limits, holds_itself=self._interface.setpoints)
+        self._confirmation = Confirmation(self._limits, self._motion)
+        self._pulses = Pulses(self._confirmation.firm)
+
     def start(self) -> None:
         """Whoever starts the fleet vouches for its poses."""
+        if self.guard.latch:  # what it has learnt came from poses that were wrong
+            self._forget()
         if self.pose and (self.guard.stopped or self.guard.latch):
+            self._motion.place(self.pose.point)
             self._confirmation.restart(self.pose.point)
         self._suspects.clear()
         self.guard.start()
@@ -96,6 +104,10 @@ class VehicleLoop:
             if abs(math.remainder(pose.yaw - before.yaw, math.tau)) > most:
                 guard.distrust(State.JUMPED)
         self.pose, self._s, self._taken_at = pose, s, taken_at
+        if self._asleep and before and pose[1:] == before[1:]:
+            self._changed_at = taken_at
+            return
+        self._asleep = False
         if before is None or guard.latch:
             self._motion.place(pose.point)
             self._changed_at = taken_at
@@ -117,29 +129,28 @@ class VehicleLoop:
         """The next command, in the vehicle's own frame. The last one has been in force for `seconds`."""
         guard, confirmation, motion, pose = self.guard, self._confirmation, self._motion, self.pose
         self._ticked_at = now
+        if self._asleep and self.heard and guard.in_place(now):
+            return HALT
         meant = motion.command(self._command.velocity, seconds)
-        if (self.state.driving or self._command != Command()) and (
-            cause := confirmation.command(meant, self._command.turn, seconds)
-        ):
-            guard.distrust(cause)
-        elif not self.state.driving:
-            confirmation.command(
-                STILL, 0.0, seconds if confirmation.unconfirmed and not confirmation.overdue else 0.0
-            )
+        if self.state.driving:
+            if cause := confirmation.command(meant, self._command.turn, seconds, self.state is State.IN_PLACE):
+                guard.distrust(cause)
+        else:
+            confirmation.halt(seconds)
         if pose is None:
             self.state = self._permit(now, Outlook()).state
-            return Command()
+            return HALT
         if self._setpoint and self.state.driving:
             rest, s = self._setpoint, self._setpoint_s
         else:
             rest = motion.rest
             s = self._s if rest == pose.point else self._along(rest, pose.point, self._s)
         if confirmation.stalled and not self._interface.setpoints:
-            self._pulses.strengthen(seconds)
+            self._pulses.strengthen(math.hypot(*self._command.velocity), seconds, 3 * confirmation.telling)
         outlook = Outlook(
             s - self._s,
             confirmation.unseen,
-            confirmation.unconfirmed if confirmation.overdue else 0.0,
+            confirmation.unconfirmed - confirmation.telling if confirmation.overdue else 0.0,
             math.inf if confirmation.proven else 1.5 * confirmation.firm,
             self._pulses.speed * seconds,
             motion.drifting,
@@ -147,10 +158,15 @@ class VehicleLoop:
         permit = self._permit(now, outlook)
         command = self.steering.steer(Pose(pose.stamp, rest, pose.yaw), s, permit, seconds, motion.drift)
         if self._pulses.speed:
+            if permit.state is State.IN_PLACE and not permit.speed:
+                self._pulses.arrive()
             command = Command(self._pulses.shape(command.velocity, seconds), command.turn)
         if self._interface.setpoints:
             command = self._move_setpoint(pose, rest, s, permit.state, command, seconds)
         self.state, self._command = permit.state, command
+        self._asleep = (
+            permit.state is State.IN_PLACE and command == HALT and motion.resting and not motion.drifting
+        )
         return self._in_own_frame(command, pose.yaw)
 
     @property
@@ -188,7 +204,7 @@ class VehicleLoop:
             if math.dist(moved, pose.point) > max(
                 2 * limits.max_speed * limits.lag + 6 * limits.noise, math.dist(rest, pose.point)
             ):
-                return Command()  # it waits for a vehicle that has fallen behind
+                return HALT  # it waits for a vehicle that has fallen behind
             self._setpoint = moved
             self._setpoint_s = self._line.locate(
                 moved, s, 2 * limits.max_speed * seconds + limits.max_stray / 2
@@ -200,7 +216,7 @@ class VehicleLoop:
         if believed and (flown or state.driving != self.state.driving):
             self._setpoint, self._setpoint_s = pose.point, self._s
             self._setpoint_yaw = 0.0 if math.isnan(pose.yaw) else pose.yaw
-        return Command()
+        return HALT
 
     def _in_own_frame(self, command: Command, yaw: float) -> Command:
         interface, velocity = self._interface, command.velocity

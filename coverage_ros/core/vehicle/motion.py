@@ -12,16 +12,18 @@ from ..guard import Limits
 from ..line import Vector
 from ..steering import STILL
 
-SLOWEST, FASTEST = 0.5, 1.02  # shares of the commanded speed that are put down to the vehicle, not to drift
+SLOWEST = 0.25  # a vehicle that reaches this share of a commanded speed is slow, and not held back by drift
+NO_DRIFT = 1e-6  # metres a second
+MOST_DRIFT = 1.2  # times `Limits.drift`: an estimate may overshoot
 MEMORY = 100  # poses over which their noise is averaged
-AT_REST = 1e-5  # metres a second
+AT_REST = 1e-3  # metres a second
 
 
 class Motion:
     def __init__(self, limits: Limits, holds_itself: bool = False) -> None:
         """`holds_itself`: an autopilot works against the drift, which is then none of our business."""
         self._limits = limits
-        self._most_drift = 0.0 if holds_itself else 1.2 * limits.drift
+        self._most_drift = 0.0 if holds_itself else MOST_DRIFT * limits.drift
         stopping = limits.max_speed / limits.max_acceleration
         self._sluggish = limits.lag + 0.6 * stopping  # the time constant of the slowest vehicle to expect
         self._learning = 2 * limits.lag + stopping  # that of the drift's estimate, well above the vehicle's
@@ -42,6 +44,10 @@ class Motion:
         """Start afresh from a pose. The next `command` will cover `uncounted` seconds from before it came."""
         u, v, w = self._velocity
         self.point, self._moved = point, [-u * uncounted, -v * uncounted, -w * uncounted]
+
+    @property
+    def at_its_limit(self) -> bool:
+        return math.hypot(*self._estimate) >= 0.99 * self._most_drift
 
     @property
     def rest(self) -> Vector:
@@ -73,7 +79,7 @@ class Motion:
                 if high > self.high[axis]:
                     self.high[axis] = high
                 widest += abs(low) + abs(high)
-        self.resting = widest < AT_REST
+        self.resting = widest < AT_REST and meant == STILL
         return meant
 
     def see(self, before: Vector, point: Vector, seconds: float, age: float, uncounted: float) -> None:
@@ -91,16 +97,14 @@ class Motion:
             step = point[axis] - before[axis]
             if not (step or low or high or self._estimate[axis]):
                 continue
-            low, high = low * (SLOWEST if low > 0 else FASTEST), high * (FASTEST if high > 0 else SLOWEST)
             # Noise shows as a surprise that the next pose takes back; drift and faults do not.
-            surprise = step - low if step < low else step - high if step > high else 0.0
+            surprise = _surprise(step, low, high)
             product = max(product, -surprise * self._surprise[axis])
             self._surprise[axis] = surprise
             if weight < 1:
                 expected = was + self._moved[axis] + self._velocity[axis] * uncounted
                 filtered[axis] = expected + weight * (point[axis] - expected)
-                step = filtered[axis] - was
-                surprise = step - low if step < low else step - high if step > high else 0.0
+                surprise = _surprise(filtered[axis] - was, low, high)
             unused = (self._estimate[axis] - self.drift[axis]) * seconds
             self._estimate[axis] += (surprise - unused) / max(self._learning, seconds)
         self._count = min(self._count + 1, MEMORY)
@@ -114,9 +118,16 @@ class Motion:
     def _judge_drift(self, weight: float) -> None:
         """Only a drift that stands out of the noise is held against, so that a robot on firm ground stands still."""
         size = math.hypot(*self._estimate)
-        if size > self._most_drift or size < AT_REST:
-            share = self._most_drift / size if size >= AT_REST else 0.0
+        if size > self._most_drift or size < NO_DRIFT:
+            share = self._most_drift / size if size >= NO_DRIFT else 0.0
             self._estimate, size = [it * share for it in self._estimate], size * share
         least = 4 * self.noise * math.sqrt(weight / 2) / self._learning + self._limits.max_speed / 200
         self.drifting = size > (least / 3 if self.drifting else least)
         self.drift = (self._estimate[0], self._estimate[1], self._estimate[2]) if self.drifting else STILL
+
+
+def _surprise(step: float, low: float, high: float) -> float:
+    """By how much a step lies outside its envelope. Nothing, if it is merely short, as a slow vehicle's is."""
+    bound = low if step < low else high if step > high else step
+    share = step / bound if bound else 0.0
+    return (step - bound) * (max(1 - share / SLOWEST, 0.0) if 0 < share < 1 else 1.0)

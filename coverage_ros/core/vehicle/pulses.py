@@ -9,13 +9,20 @@ from ..steering import STILL
 
 
 class Pulses:
-    def __init__(self, strongest: float, rise_time: float) -> None:
-        self._strongest, self._rise_time = strongest, rise_time
+    def __init__(self, strongest: float) -> None:
+        self._strongest = strongest
         self.speed = 0.0  # of a pulse; 0 until the vehicle has failed to move
         self._owed = STILL  # metres
+        self._needed_before = False
 
-    def strengthen(self, seconds: float) -> None:
-        self.speed = min(self.speed + self._strongest * seconds / self._rise_time, self._strongest)
+    def strengthen(self, speed: float, seconds: float, metres: float) -> None:
+        """That speed has moved nothing for that long. Pulses reach their strongest after `metres` of such commands."""
+        self.speed = min(self.speed + self._strongest * speed * seconds / metres, self._strongest)
+
+    def arrive(self) -> None:
+        """The vehicle is in place. One hitch is no dead-band, so pulses stay only once they were needed twice."""
+        if self.speed and not self._needed_before:
+            self.speed, self._needed_before = 0.0, True
 
     def shape(self, velocity: Vector, seconds: float) -> Vector:
         if velocity == STILL or math.hypot(*velocity) >= self.speed:

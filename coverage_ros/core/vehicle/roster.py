@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from operator import attrgetter
 
 from ..guard import STALE, Limits, State
 from ..line import Line
 from .loop import Report
 
+UNSURE = (State.STOPPED, State.NO_POSE, State.LATE)  # these say nothing of whether a pose is right
 Fences = dict[str, tuple[float, float]]  # for `Guard.fences`, of the robots that have any
 
 
@@ -39,6 +41,9 @@ class Roll:
     def __init__(self, limits: Limits, timeout: float, line: Line | None = None) -> None:
         self.limits, self.timeout = limits, timeout + limits.stale - STALE
         self.tracks: dict[str, Track] = {}
+        self._all_certain: list[
+            tuple[Track, float]
+        ] = []  # the places at the last call of `fences`, if it had none
         # From a place to the same one seen across the join of a closed route.
         self.lap = line.length + line.shortcut(limits.clearance) if line else math.inf
 
@@ -85,13 +90,10 @@ class Roll:
                 track.s = report.place
             elif not state.faulty:
                 track.working_at, track.stopped = now, state is State.STOPPED
-                vouched = before and before.state.latched
-                if (
-                    not track.stopped
-                    and track.jumped_at is not None
-                    and (vouched or now - track.jumped_at > self.timeout)
-                ):
-                    track.point = ()  # the fleet was started again, so the new place is the true one
+            if track.jumped_at is not None and not (state.latched or state in UNSURE):
+                restarted = before is not None and before.state.latched
+                if restarted or now - track.jumped_at > self.timeout:
+                    track.point = ()  # its driver believes the new place, so whoever started the fleet did
 
     def works(self, track: Track, now: float) -> bool:
         return now - track.working_at <= self.timeout >= now - track.seen_at
@@ -113,6 +115,12 @@ class Roll:
         """How near its neighbours may be to each robot, where that is nearer than its ranges say."""
         order, fences = self.on_the_line(), {}
         last = len(order) - 1
+        if self.lap == math.inf and all(_certain(track, now, self.limits.stale) for track in order):
+            self._all_certain = [(track, track.s) for track in order]
+            return fences
+        for (a, left), (b, right) in pairwise(self._all_certain):
+            a.halfway[1], b.halfway[0] = (b.name, (left + right) / 2), (a.name, (left + right) / 2)
+        self._all_certain = []
         for i, track in enumerate(order):
             left = right = math.inf
             if i or (last and self.lap < math.inf):
@@ -137,6 +145,10 @@ class Roll:
             halfway = sign * track.halfway[side][1] + limits.min_gap / 2
             nearest = min(nearest, max(there - limits.max_speed * unseen, halfway))
         return nearest if shift or nearest < there else math.inf
+
+
+def _certain(track: Track, now: float, stale: float) -> bool:
+    return now - track.seen_at <= 0.75 * stale and (track.report is None or math.isnan(track.report.place))
 
 
 def _comes_back(track: Track) -> bool:
