@@ -289,7 +289,7 @@ class Guard:
         driven = sign * (self._s - self._place_at(stamp))
         # The neighbour may be coming this way under the same rule, so each has half of the room between them.
         room = (metres - limits.clearance) / 2 - max(driven, 0.0)
-        return min(room, sign * (self._ends[side] - self._s) - limits.leeway)
+        return min(room, sign * (self._ends[side] - self._s) - limits.leeway - 4 * limits.noise)
 
     def _speed_into(self, room: float, behind: float, side: int, outlook: Outlook) -> float:
         """The speed from which the robot can react and brake within its room on that side."""

@@ -27,7 +27,9 @@ class Mishaps:
         return self._set(lambda robot: robot.tracker, "frozen", lambda _: True, self._has_been_seen)
 
     def delay_poses(self) -> str:
-        return self._set(lambda robot: robot.tracker, "latency", lambda _: self._draw.uniform(0.4, 3), self._has_been_seen)
+        return self._set(
+            lambda robot: robot.tracker, "latency", lambda _: self._draw.uniform(0.4, 3), self._has_been_seen
+        )
 
     def stick_wheels(self) -> str:
         return self._set(lambda robot: robot, "stuck", lambda _: True)

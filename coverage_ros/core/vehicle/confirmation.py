@@ -138,7 +138,9 @@ class Confirmation:
                 continue
             for side, sign, bound in ((0, -1, -motion.low[axis]), (1, 1, motion.high[axis])):
                 # The envelope already has the drift that is known, so only the rest of the allowance is left.
-                allowed = bound * (FASTEST if bound > 0 else SLOWEST) + self._slack - sign * motion.drift[axis]
+                allowed = (
+                    bound * (FASTEST if bound > 0 else SLOWEST) + self._slack - sign * motion.drift[axis]
+                )
                 beyond = sign * step - allowed * seconds
                 if beyond > 0 or excess[side]:
                     # One pose alone is no mismatch: a localiser may be correcting itself.

@@ -133,7 +133,9 @@ class VehicleLoop:
             return HALT
         meant = motion.command(self._command.velocity, seconds)
         if self.state.driving:
-            if cause := confirmation.command(meant, self._command.turn, seconds, self.state is State.IN_PLACE):
+            if cause := confirmation.command(
+                meant, self._command.turn, seconds, self.state is State.IN_PLACE
+            ):
                 guard.distrust(cause)
         else:
             confirmation.halt(seconds)

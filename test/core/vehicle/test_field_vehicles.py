@@ -78,7 +78,13 @@ def test_poses_at_a_declared_two_a_second_allow_full_speed():
 
 @pytest.mark.parametrize("command", ["twist", "position"])
 def test_drones_do_not_overshoot(command):
-    robots = {"start": [1, 3, 5, 7], "response_time": 0.55, "max_speed": 1.0, "command": command, "frame": "world"}
+    robots = {
+        "start": [1, 3, 5, 7],
+        "response_time": 0.55,
+        "max_speed": 1.0,
+        "command": command,
+        "frame": "world",
+    }
     places = run(fleet_of(robots, {"length": 20}), 40)
     assert_settled(places, 20)
     assert (places.max(axis=0) - [2.5, 7.5, 12.5, 17.5]).max() < 0.05
@@ -86,7 +92,8 @@ def test_drones_do_not_overshoot(command):
 
 
 @pytest.mark.parametrize(
-    ("share", "more"), [(0.5, {}), (1, {"drive": "differential"}), (1, {"command": "position", "frame": "world"})]
+    ("share", "more"),
+    [(0.5, {}), (1, {"drive": "differential"}), (1, {"command": "position", "frame": "world"})],
 )
 def test_boats_on_gps_settle_in_a_current(share, more, tmp_path):
     line, faults = circle(tmp_path, 400 / share / math.tau, share), {"pose_noise": 0.5, "current": 0.2}

@@ -15,7 +15,9 @@ STARTS = [0.3, 0.9, 1.5, 2.1]
 
 def fleet_of(start=STARTS, length=4, law="sweep", faults=None, **robots):
     robots = {"start": start, "drive": "differential", **robots}
-    return Fleet(scenario_from({"law": law, "line": {"length": length}, "robots": robots, "faults": faults or {}}))
+    return Fleet(
+        scenario_from({"law": law, "line": {"length": length}, "robots": robots, "faults": faults or {}})
+    )
 
 
 def run(fleet, seconds):
@@ -103,7 +105,9 @@ def test_a_latch_holds_until_the_next_start():
     assert ratio(run(fleet, 10)[-1], 0, 4) < 1.01
 
 
-@pytest.mark.parametrize("fault", [occlude, lambda robot: setattr(robot, "tracked", False)], ids=["occluded", "silent"])
+@pytest.mark.parametrize(
+    "fault", [occlude, lambda robot: setattr(robot, "tracked", False)], ids=["occluded", "silent"]
+)
 def test_the_others_cover_their_side_of_the_place_where_a_robot_was_last_trusted(fault):
     fleet = fleet_of()
     run(fleet, 8)
