@@ -51,6 +51,7 @@ class Record:
         tuple[str, str], ...
     ] = ()  # each robot that was meant to work and at the end did not, and why
     broken: tuple[str, ...] = ()  # the limits that were not kept
+    phi_reachable: float | None = None  # the least Φ that keeps min_gap, where the optimum does not
 
     @property
     def ratio(self) -> float:

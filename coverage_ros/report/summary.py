@@ -23,6 +23,7 @@ def summary(record: Record) -> dict[str, Any]:
         "phi": _number(record.phi),
         "phi_optimal": _number(record.phi_optimal),
         "phi_ratio": _number(record.ratio),
+        "phi_reachable": _number(record.phi_reachable),
         "travel": _number(record.travel),
         "min_gap": _number(record.min_gap),
         "top_speed": _number(record.top_speed),

@@ -145,6 +145,8 @@ def _findings(record: Record, scenario: Scenario) -> Iterator[tuple[str, str]]:
     points = record.backend == LOCKSTEP
     details = f" (Φ = {record.phi:.4g}, Φ* = {record.phi_optimal:.4g})" if np.isfinite(record.ratio) else ""
     yield "coverage", ratio_text(record.ratio) + details
+    if best := record.phi_reachable:
+        yield "cramped", f"Φ is {record.phi / best:.3f} times the best that keeps min_gap (Φ = {best:.4g})"
     if record.rounds and not points:
         yield "rounds", f"{record.rounds:,}"
     yield "travel", f"{record.travel:,.2f} m in all"

@@ -179,4 +179,7 @@ class Watch:
             off_line=off_line,
             top_speed=top_speed,
             notes=notes,
+            phi_reachable=self.assessment.phi_reachable
+            if self.assessment and self.assessment.cramped
+            else None,
         )

@@ -17,9 +17,11 @@ from .entry import Entry, Section, listing
 from .fields import Field
 from .law import load_law
 from .model import BACKENDS, Add, Event, Faults, NewField, Remove, Robots, Scenario
+from .packing import data_suffix
 from .probe import Probe, measured, read_probe
 from .robots import KEYS as ROBOT_KEYS
 from .robots import check_route, fleet_name, position_on, read_robots
+from .suffixes import ROUTE_SUFFIXES, TABLE_SUFFIXES
 from .text import find_file, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -32,9 +34,7 @@ KEYS = (
     *("format", "law", "rate", "backend", "line", "field", "robots", "events", "faults"),
     *("fleet", "probe", "link_rate"),
 )
-LINE_KEYS = ("length", "start", "end", "route", "offset")
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".dat", ".asc", ".cnv", ".xls", ".xlsx", ".ods", ".nc")
-ROUTE_SUFFIXES = (".gpx", ".geojson", ".kml", ".kmz")
+LINE_KEYS = ("length", "start", "end", "route", "offset", "part")
 ACTIONS = ("remove", "add", "field")
 
 
@@ -47,7 +47,7 @@ def load_scenario(path: str | Path | None, *, law: str | None = None, count: int
         (TABLE_SUFFIXES, "field: {type: table, file: FILE}"),
         (ROUTE_SUFFIXES, "line: {route: FILE}"),
     ):
-        if file.suffix.lower() in suffixes:
+        if data_suffix(file) in suffixes:
             raise InputError(f"{file}: this is data, not a scenario; name it in one, as in `{use}`")
     return _scenario(read_document(file), file.parent, law, count)
 
@@ -74,6 +74,10 @@ def _scenario(document: Entry, folder: Path, law: str | None, count: int | None)
         warnings.append(
             f"{top['probe'].place}: the field moves, but robots look at it only once; add revisit"
         )
+    if not line.straight:
+        from .routes.crossings import crossing_warnings
+
+        warnings += [f"{top['line'].place}: {it}" for it in crossing_warnings(line, robots.min_gap)]
     events = _events(top.get("events"), folder, line, robots, warnings, probe)
     if events and math.isinf(rate):
         raise top["rate"].error("events happen at round = at × rate, so they need a finite rate; give one")
@@ -114,6 +118,10 @@ def _line(section: Section, folder: Path, profile: Profile | None) -> tuple[Line
     shapes = [key for key in ("length", "end" if "end" in section else "start", "route") if key in section]
     if len(shapes) > 1:
         raise section.entry.error(f"{' and '.join(shapes)} each describe the whole line; keep one of them")
+    if "part" in section and "route" not in section:
+        raise section["part"].error(
+            "this chooses among the parts of a route's file; give `route`, or remove it"
+        )
     if profile and not section.entries:
         return profile.line(), None, []
     offset = section.get("offset", 0).number()
@@ -121,8 +129,10 @@ def _line(section: Section, folder: Path, profile: Profile | None) -> tuple[Line
         from .route import read_route  # every node loads a scenario, and few need this
 
         name = section["route"].text("the path of a file")
+        part = section.get("part", [])
+        parts = [it.text("a part's number or name") for it in (part.items() if part.is_list else [part])]
         with section["route"].citing():
-            route = read_route(find_file(name, folder))
+            route = read_route(find_file(name, folder), parts)
             return Line(route.points, offset), route.track, list(route.warnings)
     if "start" in section or "end" in section:
         points = [section.get("start", [0, 0, 0]).vector(*"xyz"), section["end"].vector(*"xyz")]

@@ -32,7 +32,7 @@ class Confirmation:
     def restart(self, point: Vector) -> None:
         """Take the pose on trust, though not yet that the vehicle follows its commands."""
         self.unconfirmed = 0.0  # metres
-        self.proven = False
+        self.proven = self._pushed = False  # the latter: it was asked for a firm speed since it last moved
         self._anchor, self._asked, self._meant = point, STILL, STILL
         self._waited = self._tried = self._fastest = self._followed = self._in_flight = 0.0
         self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
@@ -81,12 +81,13 @@ class Confirmation:
             (x, y, z), (u, v, w) = self._asked, meant
             self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
             self.unconfirmed = math.hypot(*self._asked)
-            self._fastest = max(self._fastest, math.hypot(u, v, w))
+            speed = math.hypot(u, v, w)
+            self._fastest, self._pushed = max(self._fastest, speed), self._pushed or speed >= 0.99 * self.firm
         if self.unconfirmed:
             self._waited += seconds
             self._still_for += seconds
             self._unchanged_for += seconds
-            if self._fastest >= 0.99 * self.firm and self.unconfirmed > self.telling and not in_place:
+            if self._pushed and self.unconfirmed > self.telling and not in_place:
                 self._tried += seconds
         if self._tried > self._patience:
             if self._still_for > self._patience:
@@ -126,6 +127,7 @@ class Confirmation:
             self._followed += min(along, 2 * self.unconfirmed)
             self.proven |= self._followed > EXCESS + 2 * step
             self._anchor, self._asked, self._fastest = point, STILL, math.hypot(*self._meant)
+            self._pushed = False
             self._in_flight = self._fastest * (self._limits.response_time + age)  # it cannot have shown yet
             self.unconfirmed = self._waited = self._tried = self._still_for = self._outdone_for = 0.0
 
