@@ -79,9 +79,9 @@ def claim_for_hardware(stack: ExitStack) -> None:
     _claim(stack, "hardware", domain, uuid.uuid4().hex)
 
 
-def claim_station(stack: ExitStack, namespace: str) -> bool:
-    """Whether this is the only station on this host for those topics."""
-    return _claim(stack, "station", users_domain(), namespace)
+def claim_part(stack: ExitStack, part: str, name: str) -> bool:
+    """Whether this is the only station, or robot, with that name on this host and in the user's domain."""
+    return _claim(stack, part, users_domain(), name)
 
 
 def confine_to_this_host(environment: MutableMapping[str, str]) -> None:

@@ -49,6 +49,8 @@ def by_hand(name: str, words: list[str]) -> list[str]:
         words = [*words, "--ros-args", "-p", f"backend:={WORLDS[name]}"]
     if name in WORLDS or given.get("backend", "hardware") != "hardware":
         confine_to_this_host(os.environ)
+        if "use_sim_time" not in given and name != "gazebo_classic":  # which is the clock
+            words = [*words, "--ros-args", "-p", "use_sim_time:=true"]
     return words
 
 

@@ -26,13 +26,19 @@ def refusal(where: str) -> str:
 
 
 class Lookout(Shell):
-    """Runs before a station does, and ends with status 2 if another is there."""
+    """Runs before a station or a robot's nodes do. If their topics are taken, it says so and ends with status 2."""
 
-    def __init__(self) -> None:
+    def __init__(self, robots: list[str]) -> None:
         super().__init__("lookout", lean=True)
+        self._station = self.setting(
+            "station", True, "Look for another station, and not for these robots' drivers."
+        )
+        topics = self.setting("command_topics", "", "The robots' own, in their order.").split()
+        self._topics = dict(zip(robots, topics, strict=False))
         self._host, self._deadline = "", time.monotonic() + LISTEN
-        self.listen(CLAIM, self._on_claim)
-        self.every(0.05, self._look)
+        if self._station:
+            self.listen(CLAIM, self._on_claim)
+        self.every(PERIOD, self._look, steady=True)
 
     def _on_claim(self, claim: Claim) -> None:
         self._host = claim.host
@@ -40,11 +46,28 @@ class Lookout(Shell):
     def _look(self) -> None:
         if self.finished or (not self._host and time.monotonic() < self._deadline):
             return
-        servers = self.get_publishers_info_by_topic(self.resolve(wire.FIELD).name)
-        if self._host or any(it.node_name == "field_server" for it in servers):
-            print(refusal(f"from the host {self._host}" if self._host else "from some host"), flush=True)
+        if why := self._other_station() or self._other_driver():
+            print(why, flush=True)
             self.exit_status = 2
         self.finished = True
+
+    def _other_station(self) -> str:
+        if self._host:
+            return refusal(f"from the host {self._host}")
+        servers = self.get_publishers_info_by_topic(self.resolve(wire.FIELD).name) if self._station else ()
+        return refusal("from some host") if any(it.node_name == "field_server" for it in servers) else ""
+
+    def _other_driver(self) -> str:
+        """A fleet's name does not change its vehicles' topics, so two fleets could share a vehicle."""
+        for name, topic in self._topics.items():
+            ours = (self.get_namespace(), f"{self.fleet_namespace}/{name}") if self._station else ()
+            for it in self.get_publishers_info_by_topic(topic):
+                if it.node_name == "driver" and it.node_namespace not in ours:
+                    return (
+                        f"{name} already has a driver: {it.node_namespace.rstrip('/')}/driver publishes {topic}; "
+                        "end that one first, or give this scenario other vehicles"
+                    )
+        return ""
 
 
 class Tenancy:
@@ -108,4 +131,4 @@ def _give_up(node: Shell, why: str) -> None:
 
 
 def create(robots: list[str]) -> list[Shell]:
-    return [Lookout()]
+    return [Lookout(robots)]

@@ -13,6 +13,10 @@ from .shell import Outlet, Shell
 
 QUIET = 4.0  # seconds without a new driver, after which all count as heard; DDS announces every 3 s
 ANSWER = 45.0  # seconds at most for started robots to set off; discovery is slow on a bad link
+HOPE = 3.0  # seconds for a start to release what has latched
+
+# Waiting does not mend these.
+SET_UP_WRONGLY = (State.LATE, State.NO_HEADING, State.UNHEARD)
 
 
 class Switch(Shell):
@@ -124,9 +128,10 @@ class Starter(Switch):
         idle = {name: state.value for name, state in self.states.items() if not state.driving}
         self._overruled |= any(self.states[name] is State.STOPPED for name in self._started)
         self._started |= self.states.keys() - idle
+        hopeless = all(self.states[name].latched or self.states[name] in SET_UP_WRONGLY for name in idle)
         if self._overruled:
             self.conclude("Started", (), dict.fromkeys(self.states, "the fleet was stopped meanwhile"))
-        elif not idle or now - self._sent_at > self._answer_time:
+        elif not idle or now - self._sent_at > min(HOPE if hopeless else math.inf, self._answer_time):
             self.conclude("Started", self.states.keys() - idle, idle)
         else:
             self.send(False)

@@ -8,8 +8,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from ..core.guard import State
@@ -25,9 +23,10 @@ PATIENCE = 10.0  # seconds for the drivers to confirm
 class Order:
     """One call. It is repeated until every driver has confirmed it, and a start gives way to any stop."""
 
-    def __init__(self, node: Shell, halt: bool, expected: tuple[str, ...]) -> None:
-        self.halt, self.overruled = halt, False
-        self.answer: Any = Future(executor=node.executor)
+    def __init__(
+        self, node: Shell, halt: bool, expected: tuple[str, ...], answer: Callable[[bool, str], None]
+    ) -> None:
+        self.halt, self.answer, self.overruled = halt, answer, False
         self._expected, self._deadline = expected, time.monotonic() + PATIENCE
         self._states: dict[str, State] = {}
         self._halted: set[str] = set()
@@ -60,11 +59,8 @@ class Switchboard(ScenarioNode):
         super().__init__("switchboard")
         self._orders: list[Order] = []
         self._send = self.outlet(wire.STOP)
-        together = ReentrantCallbackGroup()  # a halt must not wait for a start
-        for name, halt in ((START, False), (HALT, True)):
-            self.create_service(
-                Trigger, self.fleet_namespace + name, self._server(halt), callback_group=together
-            )
+        self._serve(START, halt=False)
+        self._serve(HALT, halt=True)
         self.every(0.1, self._repeat, steady=True)
         if run := os.environ.get("COVERAGE_ROS_STATION"):  # set where other hosts can hear the run
             token, since = run.split()
@@ -72,18 +68,24 @@ class Switchboard(ScenarioNode):
         if self.simulation:
             self.every(PERIOD, partial(check_for_real_vehicles, self, self.scenario.robots), steady=True)
 
-    def _server(self, halt: bool) -> Callable[..., Any]:
-        async def serve(request: Any, response: Any) -> Any:
+    def _serve(self, name: str, halt: bool) -> None:
+        """The answer waits for the drivers. Jazzy's events executor cannot await, so its sending is put off instead."""
+        service: Any = self.create_service(Trigger, self.fleet_namespace + name, lambda _, response: response)
+        respond = service.send_response
+
+        def take(response: Any, caller: Any) -> None:
+            def answer(success: bool, message: str) -> None:
+                respond(Trigger.Response(success=success, message=message), caller)
+
             self._send(halt)
             for earlier in self._orders:
                 earlier.overruled |= halt and not earlier.halt
             # A simulation has one driver, which speaks for whoever is there.
-            order = Order(self, halt, () if self.simulation else self.scenario.robots.names)
-            self._orders.append(order)
-            response.success, response.message = await order.answer
-            return response
+            self._orders.append(
+                Order(self, halt, () if self.simulation else self.scenario.robots.names, answer)
+            )
 
-        return serve
+        service.send_response = take
 
     def _repeat(self) -> None:
         for order in self._orders[:]:
@@ -91,7 +93,7 @@ class Switchboard(ScenarioNode):
                 self._orders.remove(order)
                 for subscription in order.subscriptions:
                     self.destroy_subscription(subscription)
-                order.answer.set_result(outcome)
+                order.answer(*outcome)
             else:
                 self._send(order.halt)
 

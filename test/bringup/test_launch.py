@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+from contextlib import closing
 from importlib.util import find_spec
 
 import pytest
@@ -11,8 +12,10 @@ import pytest
 from coverage_ros.gazebo.discovery import choose_gazebo
 from coverage_ros.scenario.share import share_path
 from support.fleet import summary, wait_for, write_scenario
+from support.gz import Truth, installed
 from support.judge import ramp, ratio
 from support.needs import need
+from support.rails import address
 
 pytestmark = [pytest.mark.ros, pytest.mark.slow]
 
@@ -154,6 +157,21 @@ def test_a_robot_and_its_station_start_and_stop_cleanly(launch, scenario, probe)
         run.succeeds()
         assert "[ERROR]" not in run.output
         assert run.processes() == {}
+
+
+@pytest.mark.gazebo
+@pytest.mark.parametrize("law", ["static", "dynamic", "sweep"])
+def test_each_law_settles_the_fleet_on_harmonic(law, launch, tmp_path, monkeypatch):
+    harmonic = installed("harmonic")
+    monkeypatch.setenv("GZ_VERSION", "harmonic")
+    scenario = write_scenario(
+        tmp_path, line={"length": 4}, robots={"count": 3, "start": "left", "max_speed": 1}
+    )
+    run = launch(f"line_{law}", f"scenario:={scenario}", "until_settled:=true", "namespace:=north", *HEADLESS)
+    with closing(Truth(harmonic, address(run))) as truth:
+        run.succeeds()
+    assert ratio([point[0] for point in truth.points.values()], 0, 4) <= 1.01
+    assert "[ERROR]" not in run.output
 
 
 @pytest.mark.gazebo

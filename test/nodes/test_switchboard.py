@@ -32,7 +32,7 @@ def call(probe, service):
     client = probe.node.create_client(Trigger, service)
     wait_for(client.service_is_ready, service)
     answer = client.call_async(Trigger.Request())
-    wait_for(answer.done, f"an answer from {service}")
+    wait_for(answer.done, f"an answer from {service}", 30)
     return answer.result().success, answer.result().message
 
 
@@ -101,15 +101,24 @@ def test_the_services_start_and_halt_real_vehicles_whose_topics_have_no_fleet_na
 def test_a_second_fleet_on_another_host_is_refused_unless_it_has_a_name(start, tmp_path):
     here, there = lan(start, 2)
     first = here.start(*COMMAND, "station", sloping(tmp_path, "first", 1, 5))
+    robot = here.start(*COMMAND, "robot", tmp_path / "first.yaml", "--name", "robot_1")
     first.find("switchboard")
+    robot.find("driver")
     other = sloping(tmp_path, "second", 5, 1)
     field = here.start(sys.executable, "-c", ECHO_FIELD)
-    named = there.start(*COMMAND, "station", sloping(tmp_path, "named", 5, 1, fleet="south"))
+    same_vehicles = sloping(tmp_path, "same", 5, 1, fleet="east")
+    other_vehicles = write_scenario(tmp_path, fleet="south", robots={"names": ["alpha", "bravo"]})
+    named = there.start(*COMMAND, "station", other_vehicles)
+    refused = [
+        (there.start(*COMMAND, "station", other), f"{REFUSAL}, from the host"),
+        (there.start(*COMMAND, "station", same_vehicles), "/robot_1/driver publishes /robot_1/cmd_vel"),
+        (there.start(*COMMAND, "robot", other, "--name", "robot_1"), "robot_1 already has a driver"),
+        (here.start(*COMMAND, "robot", other, "--name", "robot_1"), "already has a driver on this host"),
+    ]
+    for run, words in refused:
+        assert run.wait() == 2
+        assert words in run.output and len(run.output.splitlines()) == 1
     named.find("switchboard")  # it has looked, and found the way clear
-    second = there.start(*COMMAND, "station", other)
-    assert second.wait() == 2
-    assert REFUSAL in second.output and "`fleet: north`" in second.output
-    assert len(second.output.splitlines()) == 1
     named.close()
 
     # One that could not know, for want of a network, gives way when it hears of the first.
@@ -135,6 +144,24 @@ def test_a_simulation_ends_when_a_vehicle_on_its_own_host_has_its_topics(coverag
     assert "a vehicle on this host publishes /robot_1/odom" in run.output and "Traceback" not in run.output
     wait_for(lambda: not vehicle.speed, "a standstill", 5)
     assert vehicle.point[0] < 0.6  # the simulated one was bound for 1.6
+
+
+@pytest.mark.slow
+def test_an_automatic_start_goes_on_without_a_robot_that_is_set_up_wrongly_unless_all_are(start, tmp_path):
+    runs = {}
+    for fleet, names in (("some", ["alpha", "bravo"]), ("all", ["charlie"])):
+        wrong = {names[-1]: {"command_topic": "/nobody/{name}"}}
+        scenario = write_scenario(
+            tmp_path, f"{fleet}.yaml", fleet=fleet, robots={"names": names, "vehicles": wrong}
+        )
+        runs[fleet] = start(*COMMAND, "run", scenario, "--backend", "hardware", "--start")
+    places = {"alpha": [(1, 0, 0, 0)], "bravo": [(15, 0, 0, 0)], "charlie": [(5, 0, 0, 0)]}
+    alpha, *_ = stand_ins(start, tmp_path, places)
+    assert runs["all"].wait() == 1
+    assert "no robot can move (charlie: nobody takes its commands" in runs["all"].output
+    runs["some"].wait_for_output("not started: bravo: nobody takes its commands")
+    assert "Started: alpha." in runs["some"].output
+    wait_for(lambda: alpha.point[0] > 1.5, "the other robot to move")
 
 
 @pytest.mark.parametrize(("lead", "tokens"), [(60, "ba"), (60, "ab"), (1, "ab"), (-1, "ab")])
