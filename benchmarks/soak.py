@@ -69,9 +69,7 @@ def main(minutes: float) -> None:
         soak = Soak(it)
         faults = [soak.restart_an_agent, soak.remove_a_robot, soak.change_the_field]
         faults += [soak.freeze_an_agent, soak.add_a_robot, soak.kill_the_field_server]
-        watched = {
-            name: soak.run.find(name) for name in ("monitor", "director", "kinematic", "sensing", "driver")
-        }
+        watched = {name: soak.run.find(name) for name in ("monitor", "simulator")}
         watched |= {f"agent {i}": soak.run.find("agent", f"robot_{i}") for i in (1, 2, 3)}
         watched["idle node"] = it.start(sys.executable, "-c", IDLE_NODE).process.pid
         count, began, healed = round(minutes * 60 / EVERY), time.monotonic(), 0

@@ -35,6 +35,7 @@ class AgentNode(Shell):
         self._link_faults = (loss, delay, f"{seed} {robot}")
         self._link = self._new_link()
 
+        self._unthrottled = math.isinf(rate)  # its rounds do not wait for the clock
         self._neighbours: tuple[str, ...] = ()
         self._ranges = [(-math.inf, 0.0), (-math.inf, 0.0)]
         self._rho: tuple[float, float, Array] | None = None  # the latest, until it has been used
@@ -89,7 +90,8 @@ class AgentNode(Shell):
         for name in self._ears.keys() - partners:
             self.destroy_subscription(self._ears[name])
         self._ears = {
-            name: self._ears.get(name) or self.listen(wire.speech(name), partial(self._on_speech, name))
+            name: self._ears.get(name)
+            or self.listen(wire.speech(name), partial(self._on_speech, name), self._unthrottled)
             for name in partners
         }
 

@@ -76,8 +76,8 @@ class Shell(Node):
 
     @property
     def subscriptions(self) -> Iterator[Any]:
-        """What the executor serves. A paced node that ticks fetches its streams itself, which costs far less."""
-        fetched = self._streams if self.paced and self._ticking else ()
+        """What the executor serves. Fetching a stream before the timers costs far less."""
+        fetched = self._streams if self.fetches else ()
         return (it for it in super().subscriptions if it not in fetched)
 
     def get_clock(self) -> Any:
@@ -119,7 +119,8 @@ class Shell(Node):
     def listen(self, topic: Topic, callback: Callable[[Any], None], prompt: bool = False) -> Any:
         """Subscribe to the topic's values. A malformed message is dropped with a warning.
 
-        A paced node that ticks hears a stream just before its tick, unless it must be `prompt`.
+        A paced node may hear a stream only just before its timers, and the clock crawls until the first
+        message. `prompt` turns off both.
         """
         subscription, receive = self.subscribe(topic, callback)
         if self.timekeeper and self.paced:
@@ -156,9 +157,9 @@ class Shell(Node):
         return subscription, receive
 
     @property
-    def falls_behind(self) -> bool:
-        """Whether messages can still be waiting when the clock's comes. The events executor keeps their order."""
-        return self._ticking or not self.served_in_order
+    def fetches(self) -> bool:
+        """Whether it takes its messages itself. An agent need not, if they reach it ahead of the clock's."""
+        return self.paced and (self._ticking or not self.served_in_order)
 
     def catch_up(self) -> None:
         """On a paced clock: take the messages that have come, without waiting for the executor."""

@@ -32,8 +32,8 @@ def spin(
     rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
     executor, nodes = fastest_executor(), create()
     for node in nodes:
-        executor.add_node(node)
         node.served_in_order = not isinstance(executor, SingleThreadedExecutor)
+        executor.add_node(node)
     over: Any = Future()
 
     def look_for_the_end() -> None:

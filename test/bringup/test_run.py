@@ -48,7 +48,7 @@ def test_ten_robots_settle_on_a_real_lakes_thermocline(law, coverage_ros, tmp_pa
 def test_an_agent_subscribes_only_to_its_own_sensing_and_its_neighbours(law, coverage_ros, probe, tmp_path):
     names = ["d", "a", "c", "b"]
     robots = {"names": names, "start": [1, 2, 3, 4]}
-    coverage_ros("run", write_scenario(tmp_path, law=law, robots=robots), "--keep-running")
+    coverage_ros("run", write_scenario(tmp_path, law=law, robots=robots), "--keep-running", "--speed", 4)
     status = probe.status()
     wait_for(lambda: status.get("rounds", 0) > 20, "the fleet to be under way")
 
@@ -121,9 +121,8 @@ def test_a_running_fleet_takes_orders_by_hand_and_shrugs_off_nonsense(coverage_r
     from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 
     robots = {"count": 2, "start": [0.5, 1.5], **BRISK}
-    run = coverage_ros(
-        "run", write_scenario(tmp_path, law="dynamic", line={"length": 4}, robots=robots), "--keep-running"
-    )
+    scenario = write_scenario(tmp_path, law="dynamic", line={"length": 4}, robots=robots)
+    run = coverage_ros("run", scenario, "--keep-running", "--speed", 4)
     points, states = probe.points(["robot_1", "robot_2", "robot_3"]), probe.diagnostics("/coverage/drivers")
 
     def covers(count, rho=np.ones_like):
@@ -160,7 +159,7 @@ def test_a_running_fleet_takes_orders_by_hand_and_shrugs_off_nonsense(coverage_r
     before, since = dict(points), wait_for(lambda: status.get("time"), "the monitor")
     wait_for(lambda: status["time"] > since + 1, "a second of the run")
     assert points == before and ratio([it[0] for it in points.values()], 0, 4, rho) > 1.1
-    coverage_ros("start").succeeds()
+    coverage_ros("start", scenario).succeeds()
     covers(3, rho)
     run.interrupt()
     run.succeeds()

@@ -99,7 +99,7 @@ class Timekeeper:
             return
         for node, timers in list(self._timers.items()):
             due = [timer for timer in timers if went_back or timer.due <= nanoseconds]
-            if due and self.paced and node in self._timers and node.falls_behind:
+            if due and node.fetches and node in self._timers:
                 node.catch_up()
             for timer in due:
                 timer.due = (nanoseconds // timer.period + 1) * timer.period

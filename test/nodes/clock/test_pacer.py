@@ -7,13 +7,14 @@ from itertools import cycle
 
 import pytest
 
-from support.fleet import FAST, summary, wait_for, write_scenario
+from support.fleet import COMMAND, FAST, summary, wait_for, write_scenario
 
 pytestmark = pytest.mark.ros
 
 ROBOTS = {"count": 3, "start": "left", "max_speed": 1}
 
 
+@pytest.mark.slow
 def test_a_fleet_that_is_held_up_says_so_and_moves_exactly_as_one_at_full_speed(coverage_ros, tmp_path):
     scenario = write_scenario(tmp_path, law="sweep", line={"length": 8}, robots=ROBOTS)
     coverage_ros("run", scenario, *FAST, "--out", tmp_path / "free").succeeds()
@@ -58,6 +59,17 @@ def test_two_fleets_in_one_domain_each_have_a_clock_that_keeps_to_its_speed(cove
         assert all(simulated <= speed * real + 0.05 for real, simulated in times(name))
         assert times(name) == sorted(times(name), key=lambda it: it[1])
     assert not probe.node.count_publishers("/clock")
+
+
+def test_the_executor_of_older_releases_keeps_the_same_time(start, tmp_path):
+    """Humble has no events executor. Python reads this file in each node, however that is started."""
+    (tmp_path / "sitecustomize.py").write_text("import sys\nsys.modules['rclpy.experimental'] = None\n")
+    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    scenario = write_scenario(tmp_path, law="sweep", line={"length": 6}, robots=ROBOTS)
+    start(*COMMAND, "run", scenario, *FAST, "--out", tmp_path / "out", PYTHONPATH=path).succeeds()
+    result = summary(tmp_path / "out")
+    assert result["positions"] == pytest.approx([1, 3, 5], abs=0.02) and not result["events"]
+    assert result["rounds"] >= 20 * result["time"]
 
 
 @pytest.mark.slow
