@@ -16,7 +16,7 @@ from .scenery import heading, level, unit
 WHEEL, HALF_TRACK = 0.45, 0.68
 TURRET, LIDAR_HEIGHT = 0.4, 0.98  # at that height, a lidar sees only a rover's round turret
 
-_ORANGE, _YELLOW, _WHITE = (1.0, 0.40, 0.04), (1.0, 0.80, 0.05), (0.95, 0.95, 0.95)
+_ORANGE, _YELLOW, _WHITE = (1.0, 0.28, 0.02), (1.0, 0.80, 0.05), (0.95, 0.95, 0.95)
 _BLACK, _STEEL, _BLUE, _RED = (0.07, 0.07, 0.08), (0.62, 0.64, 0.68), (0.08, 0.35, 0.85), (0.9, 0.1, 0.1)
 _SIDEWAYS = math.pi / 2
 

@@ -12,14 +12,14 @@ import numpy as np
 
 from ..core.density import Density
 from ..core.line import Line
-from .elements import add, add_visual, fill
+from .elements import add, add_visual, cast_shadows, fill
 from .names import SCENERY
 from .scenery import BARS, level, shade, shares, unit
 
 ROAD = 0.8  # its width, in units
 BAR_LENGTH = 1.8  # of the longest bar
 
-_TARMAC, _PAINT, _END = (0.25, 0.26, 0.29), (0.95, 0.95, 0.92), (0.80, 0.16, 0.14)
+_TARMAC, _PAINT, _END = (0.13, 0.135, 0.16), (0.95, 0.95, 0.92), (0.70, 0.07, 0.05)
 
 
 class _Piece(NamedTuple):
@@ -62,7 +62,7 @@ def route_model(line: Line) -> Element:
             )
     for name, point in (("start", line.points[0]), ("end", line.points[-1])):
         pose = (*(point - line.points[0]), 0, 0, 0)
-        add_visual(link, name, pose, _END, "cylinder", radius=ROAD * size / 2, length=2 * thin)
+        add_visual(link, name, pose, _END, "cylinder", radius=ROAD * size / 4, length=2 * thin)
     return model
 
 
@@ -80,6 +80,7 @@ def chart_model(line: Line, density: Density, name: str, upright: bool) -> Eleme
         else:
             pose, box = piece.pose(side * (verge + length / 2)), (width, length, 0.004 * size)
         add_visual(link, f"bar_{i}", pose, shade(share), "box", size=box)
+    cast_shadows(link)
     return model
 
 

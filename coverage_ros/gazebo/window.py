@@ -61,6 +61,7 @@ def add_window(world: Element, line: Line, gazebo: Gazebo) -> None:
         add(gui, "camera", "user_camera", pose=camera_pose(line, math.radians(60)))
         return
 
+    degrees = 60 if gazebo.version[0] >= 8 else 90  # older ones may have no setting for it
     # gz sim takes the camera's pose only from a plugin, and one plugin here replaces all its default ones.
     view = _add_panel(
         gui,
@@ -71,7 +72,8 @@ def add_window(world: Element, line: Line, gazebo: Gazebo) -> None:
         scene="scene",
         ambient_light=world.findtext("scene/ambient", ""),
         background_color=world.findtext("scene/background", ""),
-        camera_pose=camera_pose(line, math.radians(90)),
+        camera_pose=camera_pose(line, math.radians(degrees)),
+        horizontal_fov=degrees,
     )
     hidden: dict[str, Value] = {"state": "floating", "resizable": False, "width": 5, "height": 5}
     for helper in ("GzSceneManager", "InteractiveViewControl", "CameraTracking"):
