@@ -89,6 +89,9 @@ class Differential:
             else 0.0
         )
 
+        if drift != STILL:  # the direction of a very slow velocity is mostly noise
+            turn *= min(20 * pace / limits.max_speed, 1.0)
+
         step = limits.max_acceleration * seconds
         self._speed += min(max(wanted - self._speed, -step), step)
         heading, tangent = (math.cos(yaw), math.sin(yaw), 0.0), self._line.tangent(s)

@@ -26,6 +26,8 @@ class Judge:
         self._scenario, self._backend, self._limits = scenario, backend, limits_of(scenario)
         self._exact = backend != "hardware"  # it is given the true poses
         self.roll = Roll(self._limits, scenario.robots.timeout, scenario.line)
+        blur = SPEED_WINDOW + 100 * self._limits.noise / self._limits.max_speed
+        self._window = SPEED_WINDOW + (0.0 if self._exact else blur)
         self.problems: dict[str, str] = {}  # why a robot's poses are refused
         self.watch = Watch(scenario.density, 0.0)
         self.reset()
@@ -46,9 +48,8 @@ class Judge:
         self._listening_for = 0.0  # seconds since the fleet was up; who is dead cannot be told at once
         self._off_line = self._top_speed = self._drift = 0.0
         self._least_gap, self._extent = math.inf, (math.inf, -math.inf)
-        self._paced: dict[
-            str, tuple[Pose, float]
-        ] = {}  # where a window began, and the speed in the one before
+        # Where each robot's window began, and its speed in the one before.
+        self._paced: dict[str, tuple[Pose, float]] = {}
         self._driving_at: dict[str, float] = {}
         self._arrived: set[str] = set()  # on the line
 
@@ -79,9 +80,7 @@ class Judge:
         """A stamp that is off makes one window too fast and the next too slow, so the slower of each two counts."""
         earlier, before = self._paced.setdefault(name, (pose, 0.0))
         seconds = pose.stamp - earlier.stamp
-        if seconds >= SPEED_WINDOW + (
-            0.0 if self._exact else 100 * self._limits.noise / self._limits.max_speed
-        ):
+        if seconds >= self._window:
             speed = math.dist(pose.point, earlier.point) / seconds
             self._top_speed = max(self._top_speed, speed if self._exact else min(speed, before))
             self._paced[name] = (pose, speed)

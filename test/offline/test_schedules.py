@@ -12,11 +12,24 @@ LAWS = ("static", "dynamic", "sweep")
 
 
 @pytest.mark.parametrize("law", LAWS)
-def test_random_fault_schedules_heal(law):
-    for seed in range(25):
+@pytest.mark.parametrize(
+    "seeds", [range(10), pytest.param(range(10, 60), marks=pytest.mark.slow)], ids=["few", "more"]
+)
+def test_random_fault_schedules_heal(law, seeds):
+    for seed in seeds:
         outcome = run_schedule(law, seed)
         replay = f"python benchmarks/faults.py {law} --seed {seed}"
         assert outcome.failure is None and outcome.ratio <= 1.01 and outcome.least_gap >= MIN_GAP, replay
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize(
+    "seeds", [range(3), pytest.param(range(3, 20), marks=pytest.mark.slow)], ids=["few", "more"]
+)
+def test_honest_noise_and_delay_stop_no_robot(law, seeds):
+    for seed in seeds:
+        outcome = run_schedule(law, seed, honest=True)
+        assert outcome.failure is None, f"python benchmarks/faults.py {law} --honest --seed {seed}"
 
 
 def test_a_schedule_replays_from_its_seed():

@@ -113,6 +113,8 @@ class Confirmation:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)
+        if math.hypot(*self._meant) < self.firm:
+            self._forgive(seconds * min(self._limits.drift, 2 * self._motion.noise / self._limits.lag))
         return self._unexplained(before, point, seconds)
 
     def _note_progress(self, point: Vector, age: float) -> None:
@@ -130,6 +132,15 @@ class Confirmation:
             self._pushed = False
             self._in_flight = self._fastest * (self._limits.response_time + age)  # it cannot have shown yet
             self.unconfirmed = self._waited = self._tried = self._still_for = self._outdone_for = 0.0
+
+    def _forgive(self, metres: float) -> None:
+        """Noisy poses hide a small error in the drift, against which a vehicle works without getting anywhere."""
+        if metres and self.unconfirmed:
+            share, (x, y, z) = max(1 - metres / self.unconfirmed, 0.0), self._asked
+            self._asked, self.unconfirmed = (x * share, y * share, z * share), self.unconfirmed * share
+            if not share:
+                self._tried = self._still_for = 0.0
+                self._pushed = False
 
     def _unexplained(self, before: Vector, point: Vector, seconds: float) -> State | None:
         motion, found = self._motion, None

@@ -153,7 +153,7 @@ class VehicleLoop:
             s - self._s,
             confirmation.unseen,
             confirmation.unconfirmed - confirmation.telling if confirmation.overdue else 0.0,
-            math.inf if confirmation.proven else 1.5 * confirmation.firm,
+            math.inf if confirmation.proven else 2 * confirmation.firm,
             self._pulses.speed * seconds,
             motion.drifting,
         )

@@ -36,7 +36,7 @@ class Motion:
             [0.0] * 3,
             [0.0] * 3,
         )  # by the declared response; `moved` since the last pose
-        self._estimate, self._surprise = [0.0] * 3, [0.0] * 3
+        self._estimate, self._surprise, self._in_hand = [0.0] * 3, [0.0] * 3, [0.0] * 3
         self._variance, self._count, self._age = 0.0, 0, 0.0
         self._commanded, self.resting = False, True
 
@@ -91,6 +91,7 @@ class Motion:
             return
         smoothing = 8 * self.noise / self._limits.max_speed
         weight = seconds / (seconds + smoothing) if smoothing > seconds / 10 else 1.0
+        blur = 3.5 * self.noise * math.sqrt(weight / (2 - weight))
         filtered, product = list(point), 0.0
         for axis, was in enumerate(self.point):
             low, high = self.low[axis] * seconds, self.high[axis] * seconds
@@ -104,7 +105,13 @@ class Motion:
             if weight < 1:
                 expected = was + self._moved[axis] + self._velocity[axis] * uncounted
                 filtered[axis] = expected + weight * (point[axis] - expected)
-                surprise = _surprise(filtered[axis] - was, low, high)
+                step = filtered[axis] - was
+            if (
+                blur
+            ):  # what noise could have done is kept in hand, until later poses bear it out or take it back
+                surprise = _surprise(step + self._in_hand[axis], low, high)
+                self._in_hand[axis] = min(max(surprise, -blur), blur)
+                surprise -= self._in_hand[axis]
             unused = (self._estimate[axis] - self.drift[axis]) * seconds
             self._estimate[axis] += (surprise - unused) / max(self._learning, seconds)
         self._count = min(self._count + 1, MEMORY)
@@ -113,15 +120,15 @@ class Motion:
         self.place((filtered[0], filtered[1], filtered[2]), uncounted)
         self._age = age
         self.low, self.high = self._now_low[:], self._now_high[:]
-        self._judge_drift(weight)
+        self._judge_drift(blur)
 
-    def _judge_drift(self, weight: float) -> None:
+    def _judge_drift(self, blur: float) -> None:
         """Only a drift that stands out of the noise is held against, so that a robot on firm ground stands still."""
         size = math.hypot(*self._estimate)
         if size > self._most_drift or size < NO_DRIFT:
             share = self._most_drift / size if size >= NO_DRIFT else 0.0
             self._estimate, size = [it * share for it in self._estimate], size * share
-        least = 4 * self.noise * math.sqrt(weight / 2) / self._learning + self._limits.max_speed / 200
+        least = blur / self._learning + self._limits.max_speed / 200
         self.drifting = size > (least / 3 if self.drifting else least)
         self.drift = (self._estimate[0], self._estimate[1], self._estimate[2]) if self.drifting else STILL
 

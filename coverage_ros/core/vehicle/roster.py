@@ -113,7 +113,8 @@ class Roll:
 
     def fences(self, now: float) -> Fences:
         """How near its neighbours may be to each robot, where that is nearer than its ranges say."""
-        order, fences = self.on_the_line(), {}
+        order = self.on_the_line()
+        fences: Fences = {}
         last = len(order) - 1
         if self.lap == math.inf and all(_certain(track, now, self.limits.stale) for track in order):
             self._all_certain = [(track, track.s) for track in order]

@@ -91,6 +91,7 @@ def test_drones_do_not_overshoot(command):
     assert np.diff(places, axis=0).max() / TICK < 1.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("share", "more"),
     [(0.5, {}), (1, {"drive": "differential"}), (1, {"command": "position", "frame": "world"})],

@@ -117,6 +117,7 @@ def test_the_others_cover_their_side_of_the_place_where_a_robot_was_last_trusted
     assert places[-1] == pytest.approx([0.625, 1.875, 2.5, 3.25], abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [freeze, reverse, stick, occlude, delay])
 def test_every_wrong_pose_still_ends_safely_at_one_pose_a_second(fault):
     boats = {"pose_rate": 1, "response_time": 1.5, "max_speed": 1.5, "max_acceleration": 0.5, "min_gap": 5}
