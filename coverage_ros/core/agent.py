@@ -87,7 +87,7 @@ class Agent:
             before
             and stretch is self._stretch
             and reading.rho is before.rho
-            and reading.ranges == before.ranges
+            and (reading.ranges, reading.odometer) == (before.ranges, before.odometer)
         ):
             self._gaps = (-stretch.mass(-left), stretch.mass(right))
         self._reading, self._sensed_at = reading, now

@@ -1,4 +1,4 @@
-"""Publishes ρ, and takes a new one from anyone who publishes on /field/set."""
+"""Publishes ρ, plays it if it moves, and takes a new one from anyone who publishes on /field/set."""
 
 from __future__ import annotations
 
@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.density import Table
+from ..core.chart.truth import FRAME, moving
+from ..core.density import Density, Table
 from . import wire
 from .fleet_node import ScenarioNode
+from .probes.player import Player
 from .rivals import restating_outlet
 from .shell import Shell
 
@@ -19,30 +21,37 @@ class FieldServer(ScenarioNode):
         memory = self.setting("memory", "", "A file that keeps the latest ρ for a server that is restarted.")
         self._memory = Path(memory) if memory else None
         self._publish = restating_outlet(self, wire.FIELD)
-        remembered = self._memory and self._memory.exists()
-        self._publish(Table(*np.load(memory)) if remembered else self.scenario.density.outline())
-        self.listen(wire.SET_FIELD, self._on_field)
+        self._player = Player(self, self._on_field, quiet=False)
+        self._truth, self._played = moving(self.scenario.density), 0.0
+        self._start = self._memory.with_suffix(".start") if self._memory and not self.simulation else None
+        if self._start and self._start.exists():
+            self._player.since = float(self._start.read_text())
+        if self._memory and self._memory.exists():
+            self._truth = None
+            self._publish(Table(*np.load(memory)))
+        else:
+            self._publish(self.scenario.density.outline())
+        if moving(self.scenario.density):
+            self.start_ticking(FRAME)
 
-    def _on_field(self, table: Table) -> None:
-        line = self.scenario.line
-        if max(table.start - line.start, line.end - table.end) > 1e-6 * line.length:
-            self.complain(
-                f"kept the old ρ: the new one runs from {table.start:g} to {table.end:g}, "
-                f"but must cover the line, from {line.start:g} to {line.end:g}"
-            )
-            return
-        inside = (line.start < table.x) & (table.x < line.end)
-        last = table.rho(np.nextafter(line.end, line.start))  # ρ may step just there
-        try:
-            x, rho = (
-                [line.start, *table.x[inside], line.end],
-                [table.rho(line.start), *table.values[inside], last],
-            )
-            table = Table(x, np.maximum(rho, 0.0)).outline()
-        except ValueError as error:
-            self.complain(f"kept the old ρ: {error}")
-            return
-        if self._memory:
+    def reset(self) -> None:
+        if self.simulation:
+            self._player.since = None
+
+    def tick(self, now: float, elapsed: float) -> None:
+        if self._start and self._player.since is not None and not self._start.exists():
+            draft = self._start.with_suffix(".draft")
+            draft.write_text(repr(self._player.since))
+            draft.replace(self._start)
+        if self._truth and (seconds := min(self._player.seconds, self._truth.duration)) != self._played:
+            self._played = seconds
+            self._publish(self._truth.density(seconds).outline())
+
+    def _on_field(self, density: Density) -> None:
+        self._truth, table = moving(density), density.outline()
+        if self._memory and self._truth:
+            self._memory.unlink(missing_ok=True)
+        elif self._memory:
             draft = self._memory.with_suffix(".draft.npy")
             np.save(draft, [table.x, table.values])
             draft.replace(self._memory)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.chart.truth import moving
 from ..core.coverage import phi, phi_optimal
 from ..core.density import Array, Density
 from ..core.errors import InputError
@@ -45,6 +46,7 @@ class Playback:
         self, scenario: Scenario, law: type[Law], tolerance: float = TOLERANCE, rounds: int | None = None
     ) -> None:
         _check_ending(tolerance, rounds)
+        _check_scenario(scenario)
         self.scenario, self.tolerance, self._rounds = scenario, tolerance, rounds
         self.rate = scenario.rate if math.isfinite(scenario.rate) else Scenario.rate
         self.names = list(scenario.robots.names)
@@ -174,6 +176,16 @@ class Playback:
             call for call in traceback.extract_tb(error.__traceback__) if call.filename == self.scenario.law
         ]
         return f" at {calls[-1].filename}:{calls[-1].lineno}" if calls else ""
+
+
+def _check_scenario(scenario: Scenario) -> None:
+    source, fix = scenario.source or "the scenario", "use `coverage-ros simulate --physical`"
+    if scenario.probe:
+        raise InputError(f"{source}: probe: the point robots of lockstep have no probes; {fix}")
+    if moving(scenario.density):
+        raise InputError(
+            f"{source}: field: lockstep has no clock to move it by; {fix}, or choose one time with `cast`"
+        )
 
 
 def _check_ending(tolerance: float, rounds: int | None) -> None:

@@ -6,15 +6,13 @@ import math
 
 from ..core.agent import Agent
 from ..core.chart.agent import ChartingAgent
-from ..core.chart.truth import moving
+from ..core.chart.truth import FRAME, moving
 from ..core.density import Density, Uniform
 from ..core.laws import Law
 from ..core.survey import Survey
 from ..scenario.limits import limits_of
 from ..scenario.model import Scenario
 from ..scenario.probe import chart_settings, simulated_probes
-
-FRAME = 0.2  # seconds between the maps of a field that moves
 
 
 def new_agent(scenario: Scenario, law: Law) -> Agent:
@@ -50,6 +48,7 @@ class Environment:
         return self._density
 
     def set_field(self, density: Density) -> None:
+        self.field = density  # as it was given, which stays the same while it moves
         self._density, self._moving = density, moving(density)
         self._density_at = self._mapped_at = -math.inf
         if self.probes:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .model import Robots, Scenario
 
 KEYS = ("topic", "type", "transform", "floor", "noise", "revisit", "rate", "resolution")
-TYPES = ("float", "float32", "temperature", "illuminance", "relative_humidity", "fluid_pressure")
+TYPES = ("float", "temperature", "illuminance", "relative_humidity", "fluid_pressure")
 CELLS_A_ROBOT, MOST_CELLS = 25, 2000
 
 
@@ -146,6 +146,15 @@ def truth_keys(truth: Truth, path: Path) -> dict[str, object]:
         "clean": False,
         **({"speedup": truth.speedup} if moves else {}),
     }
+
+
+def chart_parameters(scenario: Scenario) -> dict[str, object]:
+    """The same, for an agent's node."""
+    settings, probe = chart_settings(scenario), scenario.probe
+    if not (settings and probe):
+        return {}
+    chart = {f"chart_{key}": value for key, value in vars(settings).items()}
+    return {"probe_topic": probe.topic, "probe_type": probe.type, **chart}
 
 
 def simulated_probes(scenario: Scenario) -> SimulatedProbes | None:

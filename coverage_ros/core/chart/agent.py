@@ -8,13 +8,13 @@ from collections import deque
 import numpy as np
 
 from ..agent import BLIND_AFTER, Agent, Goal
-from ..density import Array
 from ..history import History
 from ..laws import Law
 from ..reading import END, Reading
 from ..rounds import Speech, link_timeout
 from .bulletin import is_bulletin, read_bulletin
 from .chart import CHANGE, Chart
+from .estimate import Estimate
 from .explorer import Explorer, Side
 from .neighbour import Neighbour, Offset
 from .relief import Staircase
@@ -22,6 +22,7 @@ from .screen import Condition, Sample, Screen
 from .settings import Settings
 
 PERIOD = 0.2  # seconds between redrawings of ρ, and between bulletins
+MOST_STEPS = 200  # of an estimate
 NEGLIGIBLE = 0.003  # of a gap's mass: no reason to move
 LEAST_REST = 6  # between two surveys, in the times that it takes to drive through a mean gap
 
@@ -40,7 +41,7 @@ class ChartingAgent(Agent):
         *,
         settings: Settings,
     ) -> None:
-        self._settings, self._slow_link = settings, math.isfinite(link_rate)
+        self._settings, self.slow_link = settings, math.isfinite(link_rate)
         self._period = max(PERIOD, 1 / link_rate)
         self._chart_timeout = max(link_timeout(timeout, link_rate), 10 * PERIOD)
         super().__init__(law, rate, link_timeout(timeout, link_rate), push_gap, noisy)
@@ -69,14 +70,15 @@ class ChartingAgent(Agent):
     def exploring(self) -> bool:
         return self._explorer.target is not None
 
-    def estimate(self) -> Array | None:
-        """Rows of (metres right of the robot, ρ), from one neighbour to the other, for people to look at."""
-        if self._rho is None or self._edges[1] - self._edges[0] < 1e-6:
+    def estimate(self) -> Estimate | None:
+        if self._rho is None:
             return None
-        count = min(math.ceil((self._edges[1] - self._edges[0]) / self._settings.cell), 200)
-        edges = np.linspace(*self._edges, count + 1)
+        inner = [edge for edge in self._rho.edges if self._edges[0] < edge < self._edges[1]]
+        edges = np.array([self._edges[0], *inner[:: len(inner) // MOST_STEPS + 1], self._edges[1] + 1e-6])
+        edges = edges[np.diff(edges, append=math.inf) > 1e-7]
         rho = np.diff(np.interp(edges, self._rho.edges, self._rho.masses)) / np.diff(edges)
-        return np.column_stack(((edges[1:] + edges[:-1]) / 2 - self._x, rho))
+        busy = self.exploring or self.condition is Condition.WAITING
+        return Estimate(busy, self.condition, edges - self._x, np.maximum(rho, 0.0))
 
     def sample(self, stamp: float, value: float) -> None:
         """What the probe read. `stamp` is on the readings' clock."""
@@ -105,7 +107,7 @@ class ChartingAgent(Agent):
         if not self._reading or now - self._sensed_at > BLIND_AFTER:
             return None
         if 0 <= now - self._told_at < self._period - 1e-6:
-            return None if self._slow_link else speech
+            return None if self.slow_link else speech
         self._told_at, sighted = now, not self.condition.faulty
         stamp = self._reading.stamp
         return self.chart.bulletin(self._speech() or (), stamp, self._x, self._edges, sighted).numbers()
@@ -127,7 +129,7 @@ class ChartingAgent(Agent):
                 else:
                     self.chart.hear(side, neighbour, bulletin)
         answer = super().hear(name, speech, now)
-        return None if self._slow_link else answer
+        return None if self.slow_link else answer
 
     def _locate(self, reading: Reading) -> None:
         """Put the robot, its neighbours and its latest samples on the chart."""

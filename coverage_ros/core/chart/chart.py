@@ -25,7 +25,7 @@ MARGIN = (
     10  # cells past each neighbour that are charted too: a turn of the profile is known by both its sides
 )
 PRECISION = 0.016  # σ of a gap's mass over that mass. Φ is set by the worst gap, at about twice that.
-MOST_SAMPLES = 150  # that a cell is worth, however small ρ is
+MOST_SAMPLES = 48  # that a cell is worth, however small ρ is
 CHANGE = 0.15  # a reading that differs by this share from the last one there shows a new field
 
 

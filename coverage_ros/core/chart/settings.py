@@ -5,16 +5,29 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+DESCRIPTIONS = {
+    "gradient": "ρ is the size of the gradient of what the probe reads, not the reading itself.",
+    "floor": "Added to ρ, as a share of its mean.",
+    "noise": "σ of a sample, as declared.",
+    "revisit": "Seconds between two surveys.",
+    "rate": "Samples a second.",
+    "cell": "Metres.",
+    "reach": "Cells that the chart has room for, on each side of where the robot was switched on.",
+    "speed": "The robot's top speed.",
+    "pose_period": "Seconds between two poses, at most.",
+    "range_noise": "σ of a range.",
+}
+
 
 @dataclass(frozen=True)
 class Settings:
-    gradient: bool = False  # ρ is the size of the gradient of what the probe reads, not the reading itself
-    floor: float = 0.0  # added to ρ, as a share of its mean
-    noise: float = 0.0  # σ of a sample, as declared
-    revisit: float = math.inf  # seconds between surveys
-    rate: float = 10.0  # samples a second
-    cell: float = 0.1  # metres
-    reach: int = 200  # cells that the chart holds on each side of where the robot was switched on
-    speed: float = 0.5  # the robot's top speed
-    pose_period: float = 0.05  # seconds
-    range_noise: float = 0.0  # σ, metres
+    gradient: bool = False
+    floor: float = 0.0
+    noise: float = 0.0
+    revisit: float = math.inf
+    rate: float = 10.0
+    cell: float = 0.1
+    reach: int = 200
+    speed: float = 0.5
+    pose_period: float = 0.2
+    range_noise: float = 0.0

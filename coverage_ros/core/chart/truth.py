@@ -10,6 +10,8 @@ import numpy as np
 
 from ..density import Array, Density, Table
 
+FRAME = 0.1  # seconds between the maps of a field that moves
+
 
 @dataclass(frozen=True, eq=False)
 class Truth:
