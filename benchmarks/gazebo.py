@@ -71,9 +71,10 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=15)
     parser.add_argument("--seconds", type=float, default=20.0)
     arguments = parser.parse_args()
+    os.environ["GZ_VERSION"] = "classic"
     choice = choose_gazebo()
     if not isinstance(choice.gazebo, Classic):
-        sys.exit(f"This measures Gazebo Classic (`make gazebo`). {choice.reason}")
+        sys.exit(f"This measures Gazebo Classic (`make gazebo-classic`). {choice.reason}")
     print(f"{choice.gazebo}, {arguments.count} robots, {len(os.sched_getaffinity(0))} cores; target {TARGET}")
     print(f"{'':<14}{'real-time factor':>18}{'busy cores':>12}{'travel, m':>12}")
     factors = []
