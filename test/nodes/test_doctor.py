@@ -1,17 +1,12 @@
-import os
 import re
-import shutil
 import signal
 import socket
-import sys
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from support.fleet import wait_for, write_scenario
-from support.needs import need
 from support.stand_ins import StandIn, stand_ins
 from support.trial import WallClock
 
@@ -121,22 +116,34 @@ def test_a_nudge_that_is_cut_short_ends_in_a_zero_command(number, start, coverag
     wait_for(lambda: not vehicle.speed, "a zero command", 5)
 
 
+SERVER = """<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
+  <transport_descriptors><transport_descriptor>
+    <transport_id>loopback</transport_id><type>UDPv4</type>
+    <interfaceWhiteList><address>127.0.0.1</address></interfaceWhiteList>
+  </transport_descriptor></transport_descriptors>
+  <participant profile_name="server" is_default_profile="true"><rtps>
+    <prefix>44.53.00.5f.45.50.52.4f.53.49.4d.41</prefix>
+    <userTransports><transport_id>loopback</transport_id></userTransports>
+    <useBuiltinTransports>false</useBuiltinTransports>
+    <builtin>
+      <discovery_config><discoveryProtocol>SERVER</discoveryProtocol></discovery_config>
+      <metatrafficUnicastLocatorList>
+        <locator><udpv4><address>127.0.0.1</address><port>{port}</port></udpv4></locator>
+      </metatrafficUnicastLocatorList>
+    </builtin>
+  </rtps></participant>
+</profiles>"""
+
+
 @pytest.mark.slow
 def test_doctor_sees_the_whole_graph_behind_a_discovery_server(start, coverage_ros, tmp_path):
-    program = shutil.which("fast-discovery-server") or shutil.which(
-        "fast-discovery-server", path=Path(sys.prefix) / "bin"
-    )
-    need("discovery-server", program, "fast-discovery-server is not installed")
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
-    # The wheels leave it to the caller to find the server's libraries.
-    libraries = [
-        *Path(sys.prefix).glob("lib/*/site-packages/ros_fastdds.libs"),
-        Path(program).parents[1] / "lib",
-    ]
-    path = ":".join([*map(str, libraries), os.environ.get("LD_LIBRARY_PATH", "")])
-    start(program, "-i", "0", "-l", "127.0.0.1", "-p", port, LD_LIBRARY_PATH=path)
+    profile = tmp_path / "server.xml"
+    profile.write_text(SERVER.format(port=port))
+    server = {f"{it}_DEFAULT_PROFILES_FILE": str(profile) for it in ("FASTDDS", "FASTRTPS")}
+    stand_ins(lambda *command: start(*command, **server), tmp_path, {"server": [(0, 0, 0, 0)]})
     client = {"ROS_DISCOVERY_SERVER": f"127.0.0.1:{port}", "ROS_SUPER_CLIENT": "False"}
     fleet = {"sound": [(1, 0, 0, 0)], "misnamed": [(3, 0, 0, 0), "--pose-topic", "odometry"]}
     stand_ins(lambda *command: start(*command, **client), tmp_path, fleet)
