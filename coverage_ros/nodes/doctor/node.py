@@ -18,6 +18,7 @@ from ...scenario.model import Scenario
 from .. import wire
 from ..poses import pose_source
 from ..poses.source import Inlet
+from ..probes.checkup import ENOUGH, Checkup
 from ..shell import Outlet, Shell
 from .nudge import Nudge, obstacle_to_nudging
 from .postmarks import Postmarks
@@ -63,6 +64,8 @@ class Doctor(Shell):
         super().__init__("doctor", lean=True)
         self._scenario, self._move = scenario, move
         self._listen_for = max(LISTEN, 3 / scenario.robots.pose_rate)
+        if scenario.probe:  # to judge its noise by
+            self._listen_for = max(self._listen_for, min(ENOUGH / scenario.probe.rate, timeout))
         self._deadline, self._well_since = time.monotonic() + timeout, math.inf
         self._patients = {name: Patient(scenario, name) for name in scenario.robots.names}
         self._drivers_heard = self._interrupted = False
@@ -70,6 +73,8 @@ class Doctor(Shell):
         self._nudge: Nudge | None = None
         self._send: dict[str, Outlet] = {}
         self._postmarks = Postmarks()
+        probe = scenario.probe
+        self._probes = {name: Checkup(self, probe, name) for name in self._patients if probe}
         for name, patient in self._patients.items():
             self._attend(name, patient)
         self.listen(wire.DRIVERS, self._on_drivers)
@@ -220,6 +225,8 @@ class Doctor(Shell):
         ]
         yield from topics
         yield from wiring(self, patient.command, inlet=False)
+        if name in self._probes:
+            yield from self._probes[name].findings()
         topic = patient.source.vehicle.pose_topic
         if now - patient.problem[0] < self._listen_for:
             yield patient.problem[1]
