@@ -19,9 +19,9 @@ from ..report.folder import claim_folder, run_files
 from ..scenario.model import Faults, NewField, Scenario
 from .backends import Backend, add_world, choose_backend, with_sensors
 from .process import Role
-from .simulator import HOSTED, add_simulator, agent_parameters
+from .simulator import add_simulator, agent_parameters, hosted
 from .stage import Stage
-from .switchboard import add_switchboard
+from .switchboard import add_switchboard, claim_vehicle
 from .windows import add_rviz
 
 MOST_ROBOTS = 300  # beyond this, DDS discovery on one host takes minutes
@@ -68,7 +68,7 @@ def whole_fleet(stack: ExitStack, scenario: Scenario, options: Options) -> Stage
             add_world(stage, backend, options.gui)
         if not any(process.name == "simulator" for process in stage.processes):  # a world that runs free
             stage.add_scenario_node("director", Role.VITAL, (), **agent_parameters(stage))
-            for module in HOSTED:
+            for module in hosted(stage):
                 stage.add_scenario_node(module, Role.VITAL)
     return stage
 
@@ -184,13 +184,14 @@ def _add_recorder(stage: Stage, out: Path | None) -> None:
 
 
 def _add_vehicle(stage: Stage, name: str, agent: Role) -> None:
+    claim_vehicle(stage, name)
     stage.add_scenario_node("driver", Role.RESTARTED, [name])
     stage.add_node("agent", agent, agent_parameters(stage), [name])
 
 
 def _add_start(stage: Stage, options: Options) -> None:
     if options.start:
-        stage.add_node("starter", Role.EXTRA, {"use_sim_time": False}, stage.scenario.robots.names)
+        stage.add_node("starter", Role.ERRAND, {"use_sim_time": False}, stage.scenario.robots.names)
     else:
         stage.messages.append("Nothing moves until you run `coverage-ros start`.")
 

@@ -15,6 +15,7 @@ class Role(Enum):
     WITNESS = auto()  # the monitor of a run that has no end: the same, but the fleet goes on without it
     AGENT = auto()  # the fleet goes on without it
     EXTRA = auto()  # a window, a recorder, a one-off request
+    ERRAND = auto()  # the same, but the run ends if it reports a failure
 
 
 MONITORS = (Role.JUDGE, Role.WITNESS)
@@ -58,7 +59,7 @@ class Supervisor:
         what, role = f"{process.name} {how}", process.role
         if self._deserves_another_go(process, status):
             return Reaction.RESTART, f"{what}; starting it again"
-        if role in (Role.EXTRA, Role.WITNESS):
+        if role in (Role.EXTRA, Role.WITNESS) or (role is Role.ERRAND and status <= 0):
             self.failed |= role is Role.WITNESS and status != 0
             return Reaction.GO_ON, f"{what}; the fleet goes on" if status else ""
         if role is Role.JUDGE:

@@ -8,12 +8,17 @@ from dataclasses import replace
 from ..core.errors import InputError
 from ..scenario.limits import clock_step, limits_of
 from ..scenario.model import Faults
+from ..scenario.probe import chart_parameters
 from .process import Role
 from .stage import Stage
 
 # The nodes that tick after the world, in order. The driver is first, since agents answer the sensors at once:
 # it would get some of their new goals, and not others, as the machine's load decides.
 HOSTED = ("driver", "sensing", "switchboard")
+
+
+def hosted(stage: Stage) -> tuple[str, ...]:
+    return (*HOSTED, *(("probes",) if stage.scenario.probe else ()))
 
 
 def parse_speed(text: str) -> float:
@@ -34,7 +39,7 @@ def add_simulator(stage: Stage, world: str, **parameters: object) -> None:
     stage.add_scenario_node(
         "simulator",
         Role.VITAL,
-        ("director", world, *HOSTED),
+        ("director", world, *hosted(stage)),
         **agent_parameters(stage),  # for the director's newcomers
         speed=float(stage.speed),
         step=clock_step(stage.scenario),
@@ -61,4 +66,6 @@ def agent_parameters(stage: Stage) -> dict[str, object]:
         "seed": scenario.robots.seed % 2**31,
         "use_sim_time": stage.simulated_time,
         "backend": stage.backend,
+        "link_rate": float(scenario.link_rate),
+        **chart_parameters(scenario),
     }

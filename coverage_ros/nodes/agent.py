@@ -13,6 +13,7 @@ from ..core.reading import Reading
 from ..core.rounds import Speech
 from ..scenario.law import load_law
 from . import wire
+from .probes.onboard import Onboard
 from .shell import Shell
 
 HEARTBEAT = 0.11  # seconds; the driver stops a robot whose goals do not keep coming
@@ -31,7 +32,11 @@ class AgentNode(Shell):
         loss = self.setting("loss", 0.0, "Share of the neighbours' messages to drop on purpose.")
         delay = self.setting("delay", 0.0, "Seconds by which to delay them on purpose, at most.")
         seed = self.setting("seed", 0, "For those two.")
-        self._agent = Agent(law(estimate), rate, timeout, clearance, noisy)
+        link_rate = self.setting("link_rate", math.inf, "Messages a second to the neighbours, at most.")
+        probe = self.setting("probe_topic", "", "Where its probe publishes; empty for a robot with a map.")
+        common = (law(estimate), rate, timeout, clearance, noisy, link_rate)
+        self._probe = Onboard(self, robot, probe, common) if probe else None
+        self._agent = self._probe.agent if self._probe else Agent(*common)
         self._link_faults = (loss, delay, f"{seed} {robot}")
         self._link = self._new_link()
 
@@ -40,7 +45,7 @@ class AgentNode(Shell):
         self._ranges = [(-math.inf, 0.0), (-math.inf, 0.0)]
         self._rho: tuple[float, float, Array] | None = None  # the latest, until it has been used
         self._goal, self._goal_sent_at = Goal(0.0, 0.0), -math.inf
-        self._ears: dict[str, Any] = {}
+        self._ears: dict[str, list[Any]] = {}
 
         self._send_goal = self.outlet(wire.goal(robot))
         self._send_speech = self.outlet(wire.speech(robot)) if law.words else None
@@ -88,12 +93,22 @@ class AgentNode(Shell):
 
     def _listen_to(self, partners: list[str]) -> None:
         for name in self._ears.keys() - partners:
+<<<<<<< Updated upstream
             self.destroy_subscription(self._ears[name])
         self._ears = {
             name: self._ears.get(name)
             or self.listen(wire.speech(name), partial(self._on_speech, name), self._unthrottled)
             for name in partners
         }
+=======
+            for subscription in self._ears[name]:
+                self.destroy_subscription(subscription)
+        self._ears = {name: self._ears.get(name) or self._subscribe_to(name) for name in partners}
+
+    def _subscribe_to(self, name: str) -> list[Any]:
+        topics = self._probe.topics_of(name) if self._probe else [wire.speech(name)]
+        return [self.listen(topic, partial(self._on_speech, name)) for topic in topics]
+>>>>>>> Stashed changes
 
     def _on_speech(self, name: str, speech: Speech) -> None:
         now = self.now()
@@ -111,6 +126,8 @@ class AgentNode(Shell):
         now = self.now()
         if now < self._goal_sent_at:  # a reset; what is on its way would arrive a whole run late
             self._link, self._goal_sent_at = self._new_link(), -math.inf
+        if self._probe:
+            self._probe.tick(now)
         self._hear_late(now)
         self._say(self._agent.tick(now))
         if now - self._goal_sent_at > HEARTBEAT:
@@ -118,6 +135,8 @@ class AgentNode(Shell):
             self._goal_sent_at = now
 
     def _say(self, speech: Speech | None) -> None:
+        if speech and self._probe:
+            speech = self._probe.say(speech)
         if speech and self._send_speech:
             self._send_speech(speech)
 
