@@ -136,6 +136,7 @@ class Outlook(NamedTuple):
     most_speed: float = math.inf
     least_move: float = 0.0  # metres; a vehicle with a dead-band can make no smaller one
     drifting: bool = False
+    trial: float = 0.0  # metres to go, at least, to show that the vehicle follows its commands
 
 
 class Guard:
@@ -234,6 +235,11 @@ class Guard:
             self._speed_into(right, left, 1, outlook),
         )
         to_go = self._to_go(outlook.lead, outlook.drifting)
+        if abs(to_go) < abs(outlook.trial):
+            room = right if outlook.trial > 0 else left
+            to_go = (
+                outlook.trial if room > min(2 * abs(outlook.trial), (left + right) / 4) else -outlook.trial
+            )
         if abs(to_go) < ARRIVED + outlook.least_move / 2:
             state, to_go, speed = State.IN_PLACE, 0.0, 0.0
         else:

@@ -36,7 +36,7 @@ class Confirmation:
         self._anchor, self._asked, self._meant = point, STILL, STILL
         self._waited = self._tried = self._fastest = self._followed = self._in_flight = 0.0
         self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
-        self._yaw, self._turned = math.nan, 0.0
+        self._yaw, self._turned, self._repeating = math.nan, 0.0, False
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
 
     def put_on_probation(self) -> None:
@@ -77,10 +77,13 @@ class Confirmation:
         """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""
         self._meant = meant
         self._turned += turn * seconds
+        if self._repeating and self._motion.drifting:  # a pose that does not change bears out no drift either
+            (u, v, w), (x, y, z) = meant, self._motion.drift
+            meant = (u - x, v - y, w - z)
         if meant != STILL:
             (x, y, z), (u, v, w) = self._asked, meant
             self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
-            self.unconfirmed = math.hypot(*self._asked)
+            self.unconfirmed = max(self.unconfirmed, math.hypot(*self._asked))  # turning back undoes nothing
             speed = math.hypot(u, v, w)
             self._fastest, self._pushed = max(self._fastest, speed), self._pushed or speed >= 0.99 * self.firm
         if self.unconfirmed:
@@ -109,7 +112,8 @@ class Confirmation:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if self._turned and not abs(yaw - self._yaw) < 0.05:
             self._yaw, self._turned = yaw, 0.0
-        if point == before:
+        self._repeating = point == before
+        if self._repeating:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)
@@ -122,11 +126,12 @@ class Confirmation:
         gone, step = math.dist(point, self._anchor), self._step
         if gone <= step:
             return
-        along = ((x - ax) * u + (y - ay) * v + (z - az) * w) / self.unconfirmed if self.unconfirmed else 0.0
-        if along < 0 or self.unconfirmed < STEP / 10:
+        asked = math.hypot(u, v, w)
+        along = ((x - ax) * u + (y - ay) * v + (z - az) * w) / asked if asked else 0.0
+        if along < 0 or asked < STEP / 10:
             self._anchor, self._still_for = point, 0.0
-        elif along > step / 2 + CRAWL * self.unconfirmed:
-            self._followed += min(along, 2 * self.unconfirmed)
+        elif along > step / 2 + CRAWL * asked:
+            self._followed += min(along, 2 * asked)
             self.proven |= self._followed > EXCESS + 2 * step
             self._anchor, self._asked, self._fastest = point, STILL, math.hypot(*self._meant)
             self._pushed = False
@@ -159,17 +164,15 @@ class Confirmation:
                     # One pose alone is no mismatch: a localiser may be correcting itself.
                     excess[side] = max(excess[side] + min(beyond, 0.6 * most), 0.0)
                     if excess[side] > most:
-                        found = self._cause(before, point, seconds)
+                        found = self._cause(axis, sign)
         if found:
             self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
         return found
 
-    def _cause(self, before: Vector, point: Vector, seconds: float) -> State:
-        speed = math.hypot(*self._meant)
-        if speed < self.firm / 2:
+    def _cause(self, axis: int, sign: int) -> State:
+        """It went too far that way."""
+        told = self._asked if self.unconfirmed > self._step and self._pushed else self._meant
+        size = math.hypot(*told)
+        if not size or (told is self._meant and size < self.firm / 2):
             return State.UNCOMMANDED
-        along = sum((b - a) * it for a, b, it in zip(before, point, self._meant, strict=True)) / speed
-        gone = math.dist(before, point)
-        if gone < CRAWL * speed * seconds:
-            return State.NOT_MOVING
-        return State.WRONG_WAY if along < gone / 2 else State.UNCOMMANDED
+        return State.WRONG_WAY if sign * told[axis] < size / 2 else State.UNCOMMANDED

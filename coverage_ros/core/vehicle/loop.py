@@ -11,7 +11,7 @@ from ..guard import STALE, Guard, Limits, Outlook, Permit, State
 from ..line import Line, Vector
 from ..pose import Pose, turned
 from ..steering import STILL, Command, Differential, Holonomic
-from .confirmation import Confirmation
+from .confirmation import EXCESS, Confirmation
 from .motion import Motion
 from .pulses import Pulses
 
@@ -89,6 +89,7 @@ class VehicleLoop:
             if report.state in (State.WRONG_WAY, State.UNCOMMANDED) and name not in self._suspects:
                 self._suspects.add(name)
                 self._confirmation.put_on_probation()
+                self._asleep = False
 
     def see(self, now: float, pose: Pose, s: float, off: float, age: float = 0.0) -> None:
         """A pose in the world frame, `off` metres from the line's point s, and `age` seconds old."""
@@ -156,6 +157,7 @@ class VehicleLoop:
             math.inf if confirmation.proven else 2 * confirmation.firm,
             self._pulses.speed * seconds,
             motion.drifting,
+            self._trial() if motion.drifting and not confirmation.proven else 0.0,
         )
         permit = self._permit(now, outlook)
         command = self.steering.steer(Pose(pose.stamp, rest, pose.yaw), s, permit, seconds, motion.drift)
@@ -189,6 +191,12 @@ class VehicleLoop:
             if self._needs_heading and self.pose and math.isnan(self.pose.yaw):
                 return Permit(State.NO_HEADING)
         return permit
+
+    def _trial(self) -> float:
+        """Holding against a drift looks just like driving off unseen, so a vehicle first shows that it responds."""
+        return math.copysign(
+            self._confirmation.telling + EXCESS, self._along(STILL, self._motion.drift, self._s) - self._s
+        )
 
     def _along(self, point: Vector, near: Vector, s: float) -> float:
         """The place of a point close to `near`, whose own place is s."""

@@ -38,7 +38,7 @@ class Motion:
         )  # by the declared response; `moved` since the last pose
         self._estimate, self._surprise, self._in_hand = [0.0] * 3, [0.0] * 3, [0.0] * 3
         self._variance, self._count, self._age = 0.0, 0, 0.0
-        self._commanded, self.resting = False, True
+        self.resting = True
 
     def place(self, point: Vector, uncounted: float = 0.0) -> None:
         """Start afresh from a pose. The next `command` will cover `uncounted` seconds from before it came."""
@@ -60,8 +60,7 @@ class Motion:
 
     def command(self, velocity: Vector, seconds: float) -> Vector:
         """This was the command for the last `seconds`. Returns the velocity over ground that it was to give."""
-        self._commanded = velocity != STILL
-        if self.resting and not (self._commanded or self.drifting):
+        if self.resting and velocity == STILL and not self.drifting:
             return STILL
         (x, y, z), (dx, dy, dz) = velocity, self.drift
         meant = (x + dx, y + dy, z + dz)
@@ -84,10 +83,13 @@ class Motion:
 
     def see(self, before: Vector, point: Vector, seconds: float, age: float, uncounted: float) -> None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
-        if point == before and (self._commanded or not any(self._estimate)):
-            self.place(
-                point, uncounted
-            )  # a pose that has not changed at all may be a repeat, and says nothing of drift
+        if point == before:
+            # It may be a repeat. A real drift will show itself again as soon as it is held against any less.
+            self.place(point, uncounted)
+            if any(self._estimate):
+                kept = math.exp(-2 * min(seconds, 1 / self._limits.pose_rate) / self._learning)
+                self._estimate = [it * kept for it in self._estimate]
+                self._judge_drift(0.0 if self.drifting else math.inf)
             return
         smoothing = 8 * self.noise / self._limits.max_speed
         weight = seconds / (seconds + smoothing) if smoothing > seconds / 10 else 1.0
