@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 
+from ..core.chart.agent import ChartingAgent
 from ..core.errors import InputError
 from ..core.laws import Law
 from ..offline.fleet import TICK
 from ..offline.physical import ScriptedFleet
 from ..report.judge import Judge
+from ..report.logbook import Logbook
 from ..scenario.model import Scenario
 from .result import Result
 
@@ -27,7 +29,8 @@ class PhysicalRun:
         self._scenario, self._duration = scenario, duration
         self.fleet, self.judge = ScriptedFleet(scenario, law), Judge(scenario, PHYSICAL)
         self.judge.up_since = 0.0
-        self._density = self.fleet.density
+        self._density = self.fleet.environment.field
+        self.logbook: Logbook | None = None  # for the probes' samples
         robots = scenario.robots
         # A law that does not converge is given up after several times what the static law would need.
         drive = scenario.line.length / robots.max_speed
@@ -35,12 +38,16 @@ class PhysicalRun:
         self._patience = (
             max((event.at for event in scenario.events), default=0.0) + 60 + 10 * (drive + rounds)
         )
+        if scenario.link_rate < scenario.rate:
+            self._patience += 10 * robots.count**2 / scenario.link_rate
+        if truth := self.judge.fieldwork.truth:
+            self._patience += truth.duration
 
     @property
     def over(self) -> bool:
         if self._duration is not None:
             return self.fleet.time > self._duration - TICK / 2
-        return (self.judge.watch.settled and not self.fleet.events_left) or self.fleet.time > self._patience
+        return (self.judge.fieldwork.over and not self.fleet.events_left) or self.fleet.time > self._patience
 
     def advance(self) -> None:
         """To the next sample."""
@@ -48,17 +55,21 @@ class PhysicalRun:
         for _ in range(TICKS_A_SAMPLE):
             if not self.over:
                 fleet.tick()
+                if self.logbook:
+                    self.logbook.write(fleet.environment.samples)
         if len(fleet.events_left) != events:
             judge.watch.unsettle()
-        if fleet.density is not self._density:
-            self._density = fleet.density
-            judge.watch.change_field(fleet.density)
+        if fleet.environment.field is not self._density:
+            self._density = fleet.environment.field
+            judge.fieldwork.change_field(self._density)
         for name in sorted(judge.roll.tracks.keys() - fleet.robots.keys()):
             judge.leave(name)
         for name, robot in fleet.robots.items():
             if name not in judge.roll.tracks:
                 judge.roll.join(name)
             judge.see(name, fleet.time, robot.body.pose, robot.s, robot.body.off)
+            if isinstance(robot.agent, ChartingAgent) and (estimate := robot.agent.estimate()):
+                judge.fieldwork.hear(name, robot.s, estimate)
         judge.report(fleet.time, fleet.reports)
         judge.observe(fleet.time, fleet.time - before)
 

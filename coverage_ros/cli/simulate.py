@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -18,7 +18,8 @@ from ..api.result import Result
 from ..core.errors import InputError
 from ..offline.lockstep import TOLERANCE
 from ..offline.playback import Playback
-from ..report.folder import claim_folder, run_files, write_run
+from ..report.folder import claim_folder, run_files, write_run, writing_to
+from ..report.logbook import Logbook
 from ..report.terminal import LiveView, say, verdict
 from ..scenario.law import load_law
 from ..scenario.model import Scenario
@@ -90,7 +91,11 @@ def _physical(arguments: argparse.Namespace, scenario: Scenario) -> int:
         claim_folder(arguments.out, arguments.overwrite, run_files(scenario))
     began = time.monotonic()
     with _deferred_signals() as interrupted:
-        with closing(LiveView(sys.stdout)) as view:
+        with closing(LiveView(sys.stdout)) as view, ExitStack() as stack:
+            view.estimate = lambda: run.judge.fieldwork.beside_truth
+            if scenario.probe and arguments.out is not None:
+                stack.enter_context(writing_to(arguments.out))
+                run.logbook = stack.enter_context(closing(Logbook(arguments.out)))
             while not (run.over or interrupted.is_set()):
                 run.advance()
                 watch = run.judge.watch
@@ -98,7 +103,7 @@ def _physical(arguments: argparse.Namespace, scenario: Scenario) -> int:
         factor = run.fleet.time / (time.monotonic() - began)
         result = run.result()
         _conclude(arguments, result, scenario, factor)
-    done = run.over and not result.broken if arguments.duration is not None else result.settled
+    done = run.over and not result.broken if arguments.duration is not None else result.succeeded
     return 0 if done else 1
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.chart.truth import moving
 from ..core.density import Table
 from ..core.pose import Pose
 from ..core.vehicle.roster import Track
@@ -21,6 +22,8 @@ from . import wire
 from .clock.steady import Stopwatch
 from .fleet_node import FleetNode
 from .markers import Scene
+from .probes.player import Player
+from .probes.station import Soundings
 from .shell import Shell
 
 PERIOD = 0.1
@@ -43,7 +46,13 @@ class Monitor(FleetNode):
 
         self._status, self._diagnostics = self.outlet(wire.STATUS), self.outlet(wire.DIAGNOSTICS)
         self._markers = self.outlet(wire.markers())
-        self.listen(wire.FIELD, self._on_field)
+        self._soundings = Soundings(self, self._judge, self._out)
+        self._view.estimated = self._judge.fieldwork.estimated
+        self._view.estimate = lambda: self._judge.fieldwork.beside_truth
+        if moving(self.scenario.density):  # it is judged at each moment, not frame by frame
+            Player(self, lambda density: self._judge.fieldwork.change_field(density))
+        else:
+            self.listen(wire.FIELD, self._on_field)
         self.listen(wire.REPORTS, self._on_drivers)
         self.listen(wire.EVENTS_LEFT, self._on_events_left)
         if self.simulation:
@@ -63,14 +72,16 @@ class Monitor(FleetNode):
 
     def on_join(self, name: str) -> list[Any]:
         self._roll.join(name)
-        return []
+        return self._soundings.join(name)
 
     def on_leave(self, name: str) -> None:
         self._judge.leave(name)
 
     def on_pose(self, name: str, pose: Pose, s: float, off: float) -> None:
         self._judge.problems.pop(name, None)
-        self._judge.see(name, self.now() - self.age_of(name, pose), pose, s, off)
+        when = self.now() - self.age_of(name, pose)
+        self._judge.see(name, when, pose, s, off)
+        self._soundings.see(name, when, s)
 
     def on_problem(self, name: str, text: str) -> None:
         self._judge.problems[name] = text
@@ -81,7 +92,7 @@ class Monitor(FleetNode):
             (table.x, table.values), (known.x, known.values), 1e-9, 0
         )
         if not same:
-            self._watch.change_field(table)
+            self._judge.fieldwork.change_field(table)
 
     def _on_drivers(self, reports: wire.Reports) -> None:
         judge = self._judge
@@ -103,6 +114,7 @@ class Monitor(FleetNode):
 
     def tick(self, now: float, elapsed: float) -> None:
         self._ticks += 1
+        self._soundings.tick()
         judged = self._judge.observe(now, elapsed)
         places = {track.name: track.s for track in self._roll.on_the_line()}
         watch, dead = self._watch, self._judge.dead
@@ -111,11 +123,13 @@ class Monitor(FleetNode):
             self._view.show(watch.time, watch.density, watch.positions, watch.obstacles, watch.ratio)
             self._status(self._figures())
         if self._ticks % 2 == 0 and self._markers.heard:
+            work = self._judge.fieldwork
+            self._scene.estimated, self._scene.estimate = work.estimated, work.beside_truth
             self._markers(self._scene.draw(watch.density, places, dead, watch.assessment))
         if self._ticks % 10 == 0:
             robots = [self._health(track, now) for track in self._roll.tracks.values()]
             self._diagnostics((now, [self._fleet_health(dead), *robots]))
-        self.finished |= self._until_settled and watch.settled and not self._events_left
+        self.finished |= self._until_settled and self._judge.fieldwork.over and not self._events_left
 
     def _count_rounds(self, working: list[str]) -> None:
         """Agents that talk keep in step, so any one of them can tell the round. The others keep the rate."""
@@ -184,7 +198,7 @@ class Monitor(FleetNode):
                 print(f"  {track.name}: {self._judge.cause(track, self.now())}", file=sys.stderr)
             return
         record = self._judge.record(self._rounds, self._notes(), factor)
-        self.exit_status = int(bool(record.broken) or (self._until_settled and not record.settled))
+        self.exit_status = int(bool(record.broken) or (self._until_settled and not record.succeeded))
         try:
             if self._out:
                 write_run(Path(self._out), record, self.scenario, self._animate)

@@ -14,6 +14,7 @@ from ..core.vehicle.loop import Report
 from ..core.vehicle.roster import Roll, Track
 from ..scenario.limits import limits_of
 from ..scenario.model import Scenario
+from .fieldwork import Fieldwork
 from .limits import checks
 from .record import Record
 from .watch import HOLD, Watch
@@ -38,6 +39,7 @@ class Judge:
         density = scenario.density if self._exact else self.watch.density  # a simulation starts over
         gap = limits.clearance if limits.noise or limits.leeway else limits.min_gap
         self.watch = Watch(density, gap, limits.noise, max(HOLD, 3 * limits.lag), self._exact)
+        self.fieldwork = Fieldwork(scenario, self.watch, self._exact)
         if self._exact:
             self.watch.observe(
                 0.0, dict(zip(scenario.robots.names, scenario.start_positions().tolist(), strict=True))
@@ -110,9 +112,9 @@ class Judge:
             else ()
         )
         places = {track.name: track.s for track in tracks}
-        watch.observe(
-            max(now - self.up_since, watch.time), places, self.dead, walls, self._berth(now, tracks)
-        )
+        time = max(now - self.up_since, watch.time)
+        self.fieldwork.prepare(time, places.keys() - self.dead)
+        watch.observe(time, places, self.dead, walls, self._berth(now, tracks))
         if not sure and self._listening_for > HOLD:
             watch.unsettle()
         return True
@@ -169,7 +171,7 @@ class Judge:
         record = self.watch.record(law, self._backend, rounds, self._off_line, self._top_speed, ())
         gap = min(self._least_gap, math.inf if record.min_gap is None else record.min_gap)
         record = replace(
-            record,
+            self.fieldwork.completed(record),
             min_gap=gap if math.isfinite(gap) else None,
             extent=self._extent,
             drift=max(self._drift, limits.max_drift or 0.0, abs(self._scenario.faults.current) * self._exact),

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from ..core.density import Array, Density
+from .following import Following
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,16 @@ class Record:
     ] = ()  # each robot that was meant to work and at the end did not, and why
     broken: tuple[str, ...] = ()  # the limits that were not kept
     phi_reachable: float | None = None  # the least Φ that keeps min_gap, where the optimum does not
+    following: Following | None = None  # on a field that moves
+    estimated: bool = False  # ρ, and so Φ, is only what robots with probes believe
+    estimate: Density | None = None  # what they believe at the end, where the truth is known
+    probes: tuple[tuple[str, str], ...] = ()  # each robot whose probe gave trouble, and which
+    began: float = 0.0  # on the clock of samples.csv
+
+    @property
+    def succeeded(self) -> bool:
+        """It settled, or it followed a moving field to its end within all limits."""
+        return self.following.complete and not self.broken if self.following else self.settled
 
     @property
     def ratio(self) -> float:

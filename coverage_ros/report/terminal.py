@@ -10,8 +10,10 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core.coverage import phi, phi_optimal
 from ..core.density import Array, Density
 from ..scenario.model import Scenario
+from .fieldwork import findings
 from .limits import OVERSHOOT as OVERSHOOT
 from .limits import checks
 from .record import Record
@@ -64,6 +66,8 @@ class LiveView:
         self._open = True
         self._due = -np.inf
         self._rows = 0  # on the screen
+        self.estimated = False  # what it is shown is the fleet's estimate
+        self.estimate: Callable[[], Density | None] = lambda: None  # to show beside the truth
         self._skipped: tuple[float, Density, Array, Sequence[float], float] | None = None
 
     def show(
@@ -85,14 +89,21 @@ class LiveView:
             return
         (time, density, positions, obstacles, ratio), self._skipped = self._skipped, None
         positions = np.sort(positions[np.isfinite(positions)])
-        clock, quality = f"t = {time:6.1f} s", ratio_text(ratio)
-        status = f"{clock}   {quality}   {counted(len(positions), 'robot')}"
+        clock, quality = f"t = {time:6.1f} s", "estimated " * self.estimated + ratio_text(ratio)
+        estimate, believed = self.estimate(), ""
+        if estimate and len(positions) and not obstacles:
+            believed = (
+                f" (they estimate {phi(estimate, positions) / phi_optimal(estimate, len(positions)):.3f})"
+            )
+        status = f"{clock}   {quality}{believed}   {counted(len(positions), 'robot')}"
         if self._drawing:
             width = self._width()
             # A row that wrapped would spoil the count of rows to go back up.
             choices = (status, f"{clock}   {quality}", quality, f"{ratio:.3f}")
             status = next((it for it in choices if len(it.translate(ASCII)) <= width), "")
             rows = [*_hills(density, width), *_line(density, positions, obstacles, width), status]
+            if estimate:
+                rows[:0] = ["their estimate"[:width], *_hills(estimate, width), "the truth"[:width]]
             text = (f"\x1b[{self._rows}F" if self._rows else "") + "\x1b[K\n".join(rows) + "\x1b[K"
             self._rows = len(rows)
         elif 0 < len(positions) <= MOST_LISTED:
@@ -144,7 +155,8 @@ def verdict(record: Record, scenario: Scenario) -> str:
 def _findings(record: Record, scenario: Scenario) -> Iterator[tuple[str, str]]:
     points = record.backend == LOCKSTEP
     details = f" (Φ = {record.phi:.4g}, Φ* = {record.phi_optimal:.4g})" if np.isfinite(record.ratio) else ""
-    yield "coverage", ratio_text(record.ratio) + details
+    yield "coverage", ratio_text(record.ratio) + details + ", as the robots estimate it" * record.estimated
+    yield from findings(record)
     if best := record.phi_reachable:
         yield "cramped", f"Φ is {record.phi / best:.3f} times the best that keeps min_gap (Φ = {best:.4g})"
     if record.rounds and not points:
