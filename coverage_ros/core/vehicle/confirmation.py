@@ -37,10 +37,12 @@ class Confirmation:
         self._waited = self._tried = self._fastest = self._followed = self._in_flight = 0.0
         self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
         self._yaw, self._turned, self._repeating = math.nan, 0.0, False
+        self._suspected = False
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
 
     def put_on_probation(self) -> None:
-        self.proven, self._followed = False, 0.0
+        """Its commands may be driving another vehicle, so it gets no patience until it has proved itself again."""
+        self.proven, self._followed, self._suspected = False, 0.0, True
 
     @property
     def overdue(self) -> bool:
@@ -92,6 +94,8 @@ class Confirmation:
             self._unchanged_for += seconds
             if self._pushed and self.unconfirmed > self.telling and not in_place:
                 self._tried += seconds
+        if self._suspected and not self.proven and self._tried and self._waited > 1.6 * self._limits.lag:
+            return State.NOT_MOVING if self._still_for > self._limits.lag else State.WRONG_WAY
         if self._tried > self._patience:
             if self._still_for > self._patience:
                 return State.NOT_MOVING
