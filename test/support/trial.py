@@ -1,5 +1,6 @@
 """A hardware run on stand-in vehicles, and what their own logs say of it."""
 
+import os
 import re
 from pathlib import Path
 
@@ -36,6 +37,11 @@ class Trial:
         self.running = self.coverage_ros("run", self.scenario, *flags, **environment)
         return self.running
 
+    def last_driven(self):
+        """Where each was at the fleet's last move. Once the run has ended, nothing holds them against a current."""
+        ended = max(log[log[:, 1:].any(axis=1)][-1, 0] for log in (it.commands for it in self.vehicles))
+        return np.array([log[log[:, 0] <= ended][-1, 1:4] for log in (it.poses for it in self.vehicles)])
+
     def ratio(self, length=4, rho=np.ones_like):
         return ratio([it.point[0] for it in self.vehicles], 0, length, rho)
 
@@ -67,7 +73,12 @@ class WallClock:
         need("faketime", library, "libfaketime is not installed")
         self._file = folder / "clock_offset"
         self.set(0)
+        # libfaketime 0.9.10 breaks the system call by which Python 3.11 sleeps.
+        (folder / "sitecustomize.py").write_text(
+            "import select, time\ntime.sleep = lambda seconds: select.select([], [], [], seconds) and None\n"
+        )
         self.environment = {
+            "PYTHONPATH": os.pathsep.join(filter(None, (str(folder), os.environ.get("PYTHONPATH")))),
             "LD_PRELOAD": str(library),
             "FAKETIME_TIMESTAMP_FILE": str(self._file),
             "FAKETIME_NO_CACHE": "1",

@@ -18,7 +18,7 @@ from ...scenario.model import Scenario
 from .. import wire
 from ..poses import pose_source
 from ..poses.source import Inlet
-from ..probes.checkup import ENOUGH, Checkup
+from ..probes import checkup
 from ..shell import Outlet, Shell
 from .nudge import Nudge, obstacle_to_nudging
 from .postmarks import Postmarks
@@ -65,7 +65,7 @@ class Doctor(Shell):
         self._scenario, self._move = scenario, move
         self._listen_for = max(LISTEN, 3 / scenario.robots.pose_rate)
         if scenario.probe:  # to judge its noise by
-            self._listen_for = max(self._listen_for, min(ENOUGH / scenario.probe.rate, timeout))
+            self._listen_for = max(self._listen_for, min(checkup.ENOUGH / scenario.probe.rate, timeout))
         self._deadline, self._well_since = time.monotonic() + timeout, math.inf
         self._patients = {name: Patient(scenario, name) for name in scenario.robots.names}
         self._drivers_heard = self._interrupted = False
@@ -74,7 +74,7 @@ class Doctor(Shell):
         self._send: dict[str, Outlet] = {}
         self._postmarks = Postmarks()
         probe = scenario.probe
-        self._probes = {name: Checkup(self, probe, name) for name in self._patients if probe}
+        self._probes = {name: checkup.Checkup(self, probe, name) for name in self._patients if probe}
         for name, patient in self._patients.items():
             self._attend(name, patient)
         self.listen(wire.DRIVERS, self._on_drivers)
