@@ -21,6 +21,7 @@ Colour = tuple[float, float, float, float]
 WHITE: Colour = (0.95, 0.95, 0.95, 1.0)
 DENSITY: Colour = (0.25, 0.6, 0.95, 0.55)
 OPTIMAL: Colour = (0.35, 0.85, 0.45, 1.0)
+ESTIMATE: Colour = (1.0, 0.45, 0.85, 1.0)
 DEAD: Colour = (0.9, 0.2, 0.2, 1.0)
 ROBOTS: tuple[Colour, ...] = ((1.0, 0.62, 0.1, 1.0), (0.95, 0.87, 0.45, 1.0))
 HULL: Colour = (0.8, 0.82, 0.86, 1.0)
@@ -46,6 +47,8 @@ class Scene:
         self._steep = line.straight and abs(line.tangent(line.start)[2]) > 0.9
         self._drawn: set[tuple[str, int]] = set()
         self._backdrop: tuple[Density, list[Marker]] | None = None
+        self.estimated = False  # the ρ that it is given is the fleet's estimate
+        self.estimate: Density | None = None  # to draw beside the truth
 
     def draw(
         self,
@@ -58,6 +61,8 @@ class Scene:
         if self._backdrop is None or self._backdrop[0] is not density:
             self._backdrop = (density, [self._track(), self._curve(density)])
         markers = [*self._backdrop[1], *self._robots(places, dead)]
+        if self.estimate:
+            markers.append(self._believed(self.estimate, density))
         working = [(i, s) for i, (name, s) in enumerate(places.items()) if name not in dead]
         if working:
             markers += self._stretches(density, working, [places[name] for name in dead])
@@ -115,6 +120,13 @@ class Scene:
                 points += [foot, self._at(b), top, foot, top, self._at(a, height_a)]
         return _marker("rho", 0, Marker.TRIANGLE_LIST, 1.0, DENSITY, points)
 
+    def _believed(self, estimate: Density, density: Density) -> Marker:
+        """On the scale of the true curve."""
+        edges = np.linspace(estimate.start, estimate.end, 241)
+        heights = 10 * np.diff(estimate.mass(edges)) / np.diff(edges) / density.outline().values.max()
+        points = map(self._at, (edges[1:] + edges[:-1]) / 2, np.minimum(heights, 15))
+        return _marker("estimate", 0, Marker.LINE_STRIP, 0.15 * self._unit, ESTIMATE, points)
+
     def _robots(self, places: Mapping[str, float], dead: Collection[str]) -> Iterable[Marker]:
         for i, (name, s) in enumerate(places.items()):
             body = _marker("robots", i, Marker.SPHERE, self._body, DEAD if name in dead else ROBOTS[i % 2])
@@ -150,6 +162,7 @@ class Scene:
         text = _marker("ratio", 0, Marker.TEXT_VIEW_FACING, 1.8 * self._unit, WHITE)
         text.pose.position = self._at((self._line.start + self._line.end) / 2, 19.0 if self._steep else 12.0)
         text.text = f"Phi/Phi*={assessment.ratio:.3f}"  # RViz's font has no Greek, and very wide spaces
+        text.text += "(estimate)" * self.estimated
         return [_marker("optimal", 0, Marker.LINE_LIST, 0.15 * self._unit, OPTIMAL, ticks), text]
 
 
