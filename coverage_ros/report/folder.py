@@ -14,6 +14,7 @@ from pathlib import Path
 from ..core.errors import InputError
 from ..scenario.model import Scenario
 from ..scenario.save import save_scenario
+from .logbook import SAMPLES, read_samples
 from .record import Record
 from .summary import summary
 
@@ -23,8 +24,9 @@ RUN_FILES = ("summary.json", "trajectory.csv", *SCENARIO_FILES, *PICTURES)  # as
 
 
 def run_files(scenario: Scenario) -> tuple[str, ...]:
-    """With the copy of a user's own law."""
-    return (*RUN_FILES, glob.escape(Path(scenario.law).name)) if scenario.law.endswith(".py") else RUN_FILES
+    """With the copy of a user's own law, and the samples of probes."""
+    law = (glob.escape(Path(scenario.law).name),) if scenario.law.endswith(".py") else ()
+    return (*RUN_FILES, *law, *((SAMPLES,) if scenario.probe else ()))
 
 
 def claim_folder(path: Path, overwrite: bool = False, files: Sequence[str] = RUN_FILES) -> None:
@@ -41,6 +43,9 @@ def claim_folder(path: Path, overwrite: bool = False, files: Sequence[str] = RUN
             f"{path}: holds an earlier run, or files that this one would replace ({', '.join(earlier)}); "
             "choose another --out, or add --overwrite"
         )
+    if SAMPLES in earlier:  # the run would add to it
+        with writing_to(path):
+            (path / SAMPLES).unlink()
 
 
 def write_run(folder: Path, record: Record, scenario: Scenario, animate: bool = False) -> None:
@@ -56,7 +61,8 @@ def write_run(folder: Path, record: Record, scenario: Scenario, animate: bool = 
 
         from .plots import draw_report  # matplotlib takes a second to import
 
-        draw_report(record, scenario.line).savefig(folder / "report.png")
+        samples = read_samples(folder) if record.estimated else None
+        draw_report(record, scenario.line, samples).savefig(folder / "report.png")
         if animate:
             from .animation import write_animation
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -16,17 +17,18 @@ from ..core.density import Array, Density
 from ..core.line import Line
 from .marks import label_marks, rule_marks
 from .record import Record
+from .section import draw_section
 from .style import ALARM, FIELD, FIELD_EDGE, GREY, INK, ROBOT, literal, log_scale, new_figure, some_of, tidy
 from .wording import LOCKSTEP, is_depth, outcome, position_name, ratio_text, subject, ticks_a_second
 
 MOST_DRAWN = 100  # robots; more would merge into a blot
 
 
-def draw_report(record: Record, line: Line) -> Figure:
+def draw_report(record: Record, line: Line, samples: Array | None = None) -> Figure:
     """Depth runs down the page, with ρ beside the tracks. On any other line ρ stands above them."""
     down = is_depth(line)
     figure = new_figure(9, 7 if down else 8)
-    title = f"{subject(record)}: {outcome(record)}, {ratio_text(record.ratio)}"
+    title = f"{subject(record)}: {outcome(record)}, {_quality(record)}"
     figure.suptitle(literal(title), color=INK, fontweight="bold", fontsize=12)
     if down:
         grid = figure.add_gridspec(2, 2, height_ratios=(3, 1), width_ratios=(3, 1))
@@ -38,7 +40,7 @@ def draw_report(record: Record, line: Line) -> Figure:
         ending, tracks = figure.add_subplot(grid[0]), figure.add_subplot(grid[1])
         ratios = figure.add_subplot(grid[2], sharex=tracks)
     _draw_ending(ending, record, line, down)
-    _draw_tracks(tracks, record, line)
+    _draw_tracks(tracks, record, line, draw_section(tracks, record, line, samples))
     draw_ratios(ratios, record)
     label_marks(tracks, record)
     if record.notes:
@@ -46,6 +48,13 @@ def draw_report(record: Record, line: Line) -> Figure:
         figure.supxlabel(literal(notes), color=INK, fontsize=8.5, fontstyle="italic")
     figure.align_ylabels()
     return figure
+
+
+def _quality(record: Record) -> str:
+    figures = record.following.figures().get("fleet") if record.following else None
+    if figures:
+        return f"median {ratio_text(figures['median'])}"
+    return "estimated " * record.estimated + ratio_text(record.ratio)
 
 
 def draw_field(axes: Axes, density: Density, line: Line, down: bool = False) -> None:
@@ -82,6 +91,12 @@ def draw_ratios(axes: Axes, record: Record) -> None:
     top = float(np.nanmax(np.append(ratios, 1.05)))
     axes.axhline(1, color=GREY, linewidth=0.8)
     axes.plot(ticks, ratios, color=ROBOT, linewidth=1.6, marker="o" if len(ticks) == 1 else "")
+    if kept_up := record.following:
+        axes.lines[-1].set(label="the fleet", linewidth=1.1)
+        axes.plot(ticks, kept_up.placed_once, color=FIELD_EDGE, linewidth=1.2, label="placed once")
+        axes.plot(ticks, kept_up.evenly_spaced, color=GREY, linewidth=1.2, label="evenly spaced")
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 0.95), ncol=3, frameon=False, fontsize=9)
+        top = max(top, kept_up.placed_once.max(), kept_up.evenly_spaced.max())
     if top > 5:
         log_scale(axes, 1, top)
         axes.set_ylim(top**-0.06, top**1.06)
@@ -91,7 +106,7 @@ def draw_ratios(axes: Axes, record: Record) -> None:
     axes.set_xlim(-0.015 * end, 1.015 * end)
     in_rounds = record.backend == LOCKSTEP
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=in_rounds))
-    tidy(axes, "round" if in_rounds else "time (s)", "Φ/Φ*")
+    tidy(axes, "round" if in_rounds else "time (s)", "estimated " * record.estimated + "Φ/Φ*")
     rule_marks(axes, record)
 
 
@@ -102,6 +117,9 @@ def _plot(axes: Axes, down: bool, positions: Array, rho: Array, **looks: Any) ->
 def _draw_ending(axes: Axes, record: Record, line: Line, down: bool) -> None:
     density, positions = record.fields[-1][1], record.positions[np.isfinite(record.positions)]
     draw_field(axes, density, line, down)
+    if record.estimate:
+        outline = record.estimate.outline()
+        _plot(axes, down, outline.x, outline.values, color=ROBOT, linewidth=0.8, label="the fleet's estimate")
 
     def dots(places: Array, **looks: Any) -> None:
         _plot(axes, down, places, 0 * places, linestyle="", **looks)
@@ -118,18 +136,20 @@ def _draw_ending(axes: Axes, record: Record, line: Line, down: bool) -> None:
             False
         )
     else:
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncol=3, frameon=False, fontsize=9)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncol=4, frameon=False, fontsize=9)
 
 
-def _draw_tracks(axes: Axes, record: Record, line: Line) -> None:
+def _draw_tracks(axes: Axes, record: Record, line: Line, on_colour: bool = False) -> None:
     ticks, present = record.times * ticks_a_second(record), np.isfinite(record.tracks)
     seen = np.flatnonzero(present.any(axis=0))
     first_places = record.tracks[present.argmax(axis=0)[seen], seen]
     shown = seen[np.argsort(first_places, kind="stable")][some_of(len(seen), MOST_DRAWN)]
     colours = colormaps["viridis"](np.linspace(0.05, 0.85, len(shown)))
+    if on_colour:
+        colours[:] = to_rgba(INK)
     for column, colour in zip(shown, colours, strict=True):
         track, ends = record.tracks[:, column], np.flatnonzero(present[:, column])[[0, -1]]
-        axes.plot(ticks, track, color=colour, linewidth=1.5 if len(shown) <= 20 else 0.8)
+        axes.plot(ticks, track, color=colour, linewidth=1.5 if len(shown) <= 20 and not on_colour else 0.8)
         axes.plot(ticks[ends], track[ends], "o", color=colour, markersize=dot_size(len(shown)) / 2)
     for place, since in deaths(record):
         axes.plot(ticks[[since, -1]], [place] * 2, "X-", color=ALARM, linewidth=1.5, markersize=6)

@@ -22,6 +22,9 @@ def subject(record: Record) -> str:
 
 def outcome(record: Record) -> str:
     """How it ended, such as "settled after 12.5 s"."""
+    if record.following:
+        cut = "" if record.following.complete else ", not to its end"
+        return f"followed the field for {span_text(record, float(record.times[-1]))}{cut}"
     return f"{'settled' if record.settled else 'not settled'} after {span_text(record, record.time)}"
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..core.chart.settings import Settings
 from ..core.chart.simulated import SimulatedProbes
 from ..core.chart.truth import Measured, Truth
-from ..core.density import LARGEST_RHO, Array, Density
+from ..core.density import LARGEST_RHO, Array, Density, Uniform
 from .account import Account
 from .robots import _topic as read_topic
 
@@ -78,7 +78,7 @@ def measured(field: Field, line: Line, probe: Probe | None) -> Density:
     profile = field.profile
     if profile is None:
         density = field.density(line)
-        if probe is None or (probe.transform == "none" and not probe.floor):
+        if probe is None or isinstance(density, Uniform) or (probe.transform == "none" and not probe.floor):
             return density
         x = np.linspace(line.start, line.end, 1001)
         return Measured(
