@@ -13,6 +13,7 @@ from ..scenario.entry import Entry
 from ..scenario.load import load_scenario, scenario_from
 from ..scenario.model import Scenario
 from ..scenario.packing import data_suffix
+from ..scenario.profile import read_profile
 from ..scenario.routes.crossings import crossing_warnings
 from ..scenario.suffixes import ROUTE_SUFFIXES, TABLE_SUFFIXES
 from ..scenario.text import find_file, read_text
@@ -65,7 +66,11 @@ def scenario_to_plan(arguments: argparse.Namespace) -> Scenario:
         keys["line"] = {"route": path, **({"part": parts} if parts else {})}
     else:
         keys["field"] = {"type": "table", "file": path, **options}
-    return replace(scenario_from(keys), source=path)
+    scenario = scenario_from(keys)
+    if (profile := scenario.profile) and profile.series and profile.position.number:
+        # In long form these are casts of several days, and a plan is for one: this lists them.
+        read_profile(path, replace(profile.recipe, cast=0))
+    return replace(scenario, source=path)
 
 
 def _with_gap(scenario: Scenario, gap: float | None) -> Scenario:

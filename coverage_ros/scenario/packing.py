@@ -20,7 +20,7 @@ _AS_CSV, _AS_GPX = "export it as CSV", "convert it to GPX or GeoJSON, as QGIS an
 _UNPACK = "unpack it, or pack it with gzip"
 _FOREIGN = {  # by the bytes at an offset
     (0, b"\xd0\xcf\x11\xe0"): "an Excel 97 workbook (.xls), or one with a password; save it as .xlsx or CSV",
-    (30, b"mimetypeapplication/vnd.oasis"): "an OpenDocument file (.ods); save it as .xlsx or CSV",
+    (30, b"mimetype"): "an OpenDocument file (.ods); save it as .xlsx or CSV",
     (0, ZIP): f"a workbook or a zip archive; {_AS_CSV}",
     **{(0, it): f"a netCDF or HDF file; {_AS_CSV}" for it in NETCDF},
     (0, b"\x0e\x03\x13\x01"): "an HDF4 file; convert it to netCDF",

@@ -7,6 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 from coverage_ros.cli.main import main
+from coverage_ros.scenario.route import read_route
 from coverage_ros.scenario.share import share_path
 from support.needs import real_data
 
@@ -95,3 +96,46 @@ def test_the_picture_shows_rho_and_the_robots(plan, cast, tmp_path, kind):
     pixels = imread(tmp_path / "plan.png")[..., :3]
     blueness = pixels[..., 2] - pixels[..., 0]
     assert (blueness > 0.5).sum() > 300 and (blueness < -0.2).sum() > 3000  # blue robots, on an amber ρ
+
+
+@pytest.mark.parametrize(("gap", "least"), [(0.6, 1.869), (1, 2.361), (1.5, 3.014)])
+def test_a_cramped_plan_also_gives_the_best_places_that_keep_the_gap(plan, gap, least):
+    arguments = real_data("lake_epa_nla2007.csv"), *GRADIENT, "--min-gap", gap
+    found = json.loads(plan(*arguments, "--json").out)["reachable"]
+    assert found["phi"] == pytest.approx(least, rel=0.005) and np.diff(found["positions"]).min() > gap - 1e-9
+    assert f"keep min_gap ({gap} m): Φ = {found['phi']:.6g}" in plan(*arguments).out
+
+
+def test_the_places_written_are_those_that_keep_the_gap(plan, cast, tmp_path):
+    plan(cast, *GRADIENT, "--count", 4, "--min-gap", 1, "--out", tmp_path / "places.csv")
+    positions, depths = np.loadtxt(tmp_path / "places.csv", delimiter=",", skiprows=1, usecols=(1, 4)).T
+    assert np.diff(positions).min() > 1 - 1e-5 and (depths == -positions).all()
+
+
+@pytest.mark.parametrize("suffix", ["gpx", "kml", "geojson", "csv"])
+def test_the_places_on_a_route_are_written_for_a_map(plan, tmp_path, suffix):
+    route, out = tmp_path / "route.yaml", tmp_path / f"places.{suffix}"
+    route.write_text("waypoints:\n- {latitude: 0, longitude: 10}\n- {latitude: 0, longitude: 10.004}\n")
+    for count in (3, 2):  # a plan may replace an earlier one
+        plan(route, "--count", count, "--out", out)
+    assert "robot_2" in out.read_text()
+    assert read_route(out).track.longitudes == pytest.approx([10.001, 10.003], abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [(None, "not an earlier plan"), ("a.gpx", "needs a route in latitude")]
+)
+def test_places_are_not_written_over_data_or_without_coordinates(cast, capsys, name, cause):
+    assert main(["plan", str(cast), *GRADIENT, "--out", str(cast.with_name(name or cast.name))]) != 0
+    assert cause in capsys.readouterr().err and cast.read_text() == CAST
+
+
+def test_casts_of_several_days_are_planned_for_one_by_one(plan, tmp_path, capsys):
+    path = tmp_path / "days.csv"
+    path.write_text(
+        "date,depth,temp\n"
+        + "".join(f"2024-06-0{k},{d},{20 - d}\n" for k in (1, 2) for d in range(3 * k + 1))
+    )
+    assert main(["plan", str(path), *GRADIENT]) != 0
+    assert "2 casts" in capsys.readouterr().err
+    assert json.loads(plan(path, *GRADIENT, "--cast", "2024-06-02", "--json").out)["length"] == 6

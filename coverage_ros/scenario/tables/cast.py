@@ -104,7 +104,9 @@ def passes(samples: Samples, downward: bool) -> list[Samples]:
 
 def restarts(samples: Samples) -> list[int]:
     """The rows at which the position has leapt back to where a cast begins, and sets out again."""
-    x = samples.x * (1 if (np.diff(samples.x) > 0).sum() >= (np.diff(samples.x) < 0).sum() else -1)
+    x = samples.x
+    if (np.diff(x) < 0).sum() > (np.diff(x) > 0).sum():  # upcasts, which all end at the top
+        return [len(x) - it for it in restarts(samples[::-1])][::-1]
     steps, found, begin = np.diff(x), [], 0
     least = max(0.004 * np.ptp(x), 3 * float(np.median(np.abs(steps))) if len(x) > _TYPED else 0.0)
     for i in (np.flatnonzero(steps < -least) + 1).tolist():

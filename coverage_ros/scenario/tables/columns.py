@@ -75,7 +75,8 @@ class Column:
     @property
     def temporal(self) -> bool:
         """Whether it holds dates, times of day or a running time."""
-        return bool(_TEMPORAL.fullmatch(self.stem))
+        running = self.heading == "t" or (self.stem == "t" and self.unit in ("s", "sec", "min", "h", "d"))
+        return running or bool(_TEMPORAL.fullmatch(self.stem))
 
     def likeness(self, wanted: str) -> int:
         """0 if this is not the column of that name; more for a closer spelling."""

@@ -38,13 +38,14 @@ def in_metres(
     x: Array, position: Column, downward: bool, depth_at_top: float | None, account: Account
 ) -> Array:
     """`depth_at_top` is what a column of depths says in the row where x is least."""
-    unit = position.unit
+    unit = "" if (position.meaning, position.unit) == ("distance", "s") else position.unit  # the coordinate
     if unit and unit not in METRES_IN:
         raise account.error(
             f"{position.name} is in {quoted(unit)}, which is no unit of length or pressure that is known here; "
             "give a column in metres or decibars, with that or no unit in its name"
         )
-    if downward and x.max() < -x.min() * (1 if position.meaning else 0.1):
+    beyond = x.max() < -x * (1 if position.meaning else 0.1)
+    if downward and beyond.sum() > min(3, len(x) // 8):  # a wild row or two decide nothing
         account.note("the depths are negative, so their sign was turned")
         x = 0 - x
     scale = METRES_IN.get(unit, 1.0)

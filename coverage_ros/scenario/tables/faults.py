@@ -55,20 +55,22 @@ def bursts(values: Array) -> Mask:
         dense = len(turns) >= 0.4 * (last - first + 1) and (len(turns) >= 6 or swing > 0.15 * span)
         if not dense or swings[turns].sum() < 0.2 * span:
             continue
-        first, last = first - _unsettled(values[first::-1], swing), last + _unsettled(values[last:], swing)
+        outside = np.r_[values[: max(first - 3, 0)], values[last + 4 :], values[bends.argmin()]]
+        calm = min(0.15 * swing, max(least, 0.04 * np.ptp(outside)))
+        first, last = first - _unsettled(values[first::-1], calm), last + _unsettled(values[last:], calm)
         inside = values[first : last + 1]
         sides = values[[max(first - 1, 0), min(last + 1, len(values) - 1)]]
         # A peak that is noisy, as one of chlorophyll is, stands higher than its noise.
-        level = np.median(sliding_window_view(inside, min(7, len(inside))), axis=1)
+        level = np.median(sliding_window_view(inside, min(max(7, len(inside) // 4), len(inside))), axis=1)
         if max(level.max() - sides.max(), sides.min() - level.min()) < 2 * swing:
             found[first : last + 1] = True
     return found if found.mean() < 0.7 else np.zeros_like(found)
 
 
-def _unsettled(values: Array, swing: float) -> int:
+def _unsettled(values: Array, most: float) -> int:
     """How many rows after the first come before the profile runs smoothly again."""
     bends = np.abs(np.diff(values[:40], 2))[1:]
-    calm = [i for i in range(len(bends)) if bends[i : i + 2].max() < 0.15 * swing]
+    calm = [i for i in range(len(bends)) if bends[i : i + 2].max() < most]
     return calm[0] if calm else len(values) - 1 if len(values) < 8 else 0
 
 

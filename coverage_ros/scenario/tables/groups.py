@@ -96,6 +96,8 @@ def _are_profiles(x: Array, codes: Indices, daily: bool) -> bool:
     overlap = ends - np.maximum(low[codes[borders]], low[codes[borders + 1]]) > 0.5 * shorter
     leaps = np.abs(np.diff(x)[borders]) > 0.6 * shorter
     whole = np.median(extents) > 0.8 * np.ptp(x) and len(low) >= (2 if daily else 4)
+    if len(low) == 2:  # or midnight has passed between a downcast and its upcast
+        whole = whole and x[borders[0]] < x.min() + 0.25 * np.ptp(x)
     sizeable = daily or np.median(extents) > 0.2 * np.ptp(x)
     return bool(
         sizeable and overlap.mean() >= 0.5 and (leaps.mean() >= 0.5 or whole or (daily and len(low) > 2))
@@ -129,10 +131,10 @@ def find_casts(readings: Readings) -> list[Cast]:
 def choose_cast(readings: Readings, recipe: Recipe, account: Account) -> tuple[Samples, int | None]:
     """The stretch of the record that holds the cast, and which descent in it that is."""
     casts, wanted = find_casts(readings), recipe.cast
-    if len(casts) == 1 and wanted in (None, 1):
+    if len(casts) == 1 and wanted in (None, 0, 1):
         return readings.samples, None
     named = [i for i, it in enumerate(casts) if wanted and _is_named(it.name, str(wanted))]
-    found = [wanted - 1] if isinstance(wanted, int) and wanted <= len(casts) else named
+    found = [wanted - 1] if isinstance(wanted, int) and 0 < wanted <= len(casts) else named
     if len(found) != 1:
         raise casts_error(casts, found, wanted, readings, account)
     cast = casts[found[0]]
@@ -162,7 +164,9 @@ def casts_error(
         for i, it in ((i, casts[i]) for i in shown[:6])
     ]
     named = f" named {quoted(wanted)}" if among else ""
-    moving = ", or set speedup to play them as a field that moves" if readings.times.columns else ""
+    moving = (
+        ", or set speedup in a scenario to play them as a field that moves" if readings.times.columns else ""
+    )
     return account.error(
         f"the file holds {counted(len(shown), 'cast')}{named} ({'; '.join(listed)}{'; ...' * (len(shown) > 6)}); "
         f"set cast to the number of the one to use{moving * (len(casts) > 1)}"

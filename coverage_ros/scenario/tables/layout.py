@@ -198,6 +198,8 @@ class _Head:
         """With a name too few, there is no telling which column lacks it."""
         wide = len(names) == self.width if self.separator == " " else len(names) >= self.width
         named = [names[i] for i in self.numeric if wide and re.search(r"\w", names[i])]
+        if len(named) >= 2 and Column(0, names[0]).temporal and not any(map(is_number, named)):
+            return True  # as in `Date; 0,5 m; 1 m`
         return len(named) >= 2 and any(is_word(name) and not re.match(r"[-+]?[\d.]", name) for name in named)
 
     def _header(self, first: int, wanted: Sequence[str]) -> tuple[int | None, list[str], list[str]]:

@@ -74,9 +74,9 @@ def _series(readings: Readings, recipe: Recipe, account: Account) -> Series | No
         and len(samples) > 0.5 * len(levels) * (codes.max() + 1)
         and _once_each(samples.x, codes)
     ):
-        return gridded(samples, times, readings.times, recipe.clean, account)
+        return gridded(samples, times, readings.times, recipe, account)
     if codes is None and fixed and (swept := _sweep_times(samples.x, times, len(levels))) is not None:
-        return gridded(samples, swept, readings.times, recipe.clean, account)
+        return gridded(samples, swept, readings.times, recipe, account)
     if codes is None and not asked:
         return None
     return _from_casts(find_casts(readings), times, readings, recipe, account)
@@ -144,4 +144,4 @@ def _from_casts(
             readings.samples.lines[short],
         )
     samples = Samples(np.tile(levels, len(profiles)), values, readings.samples.lines[rows])
-    return gridded(samples, times[rows], readings.times[rows], False, account)
+    return gridded(samples, times[rows], readings.times[rows], replace(recipe, clean=False), account)

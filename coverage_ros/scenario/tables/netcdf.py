@@ -35,8 +35,7 @@ class NetcdfSheet(Sheet):
         account.noun = "sample"
         self._account = account
         with self._blamed():
-            # From memory, so that no name is ever taken for an address. The library reads a little past the end.
-            self._file = netCDF4.Dataset("table.nc", memory=data + bytes(64 * data.startswith(b"CDF")))
+            self._file = _opened(data)
             self._variables = dict(_variables(self._file))
             if len(self._variables) > MOST_COLUMNS:
                 raise account.error(
@@ -179,6 +178,14 @@ class NetcdfSheet(Sheet):
             cells = cells.view(f"S{cells.shape[-1]}")[..., 0]
         cells = np.char.decode(cells, "latin-1") if cells.dtype.kind == "S" else cells
         return self._spread(np.asarray(cells).astype(object), axes, sizes)
+
+
+def _opened(data: bytes) -> Any:
+    """From memory, so that the library never takes a name for an address."""
+    try:
+        return netCDF4.Dataset("table.nc", memory=data)
+    except PermissionError:  # it reads a small classic file's header in blocks that run past the end
+        return netCDF4.Dataset("table.nc", memory=data + b"\xff" * 4096 * data.startswith(b"CDF"))
 
 
 def _variables(group: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -52,7 +52,7 @@ def flag_subject(column: Column) -> str | None:
     words = " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*?[)\]]", "", folded(column.heading))))
     if not (it := _FLAG.fullmatch(words)):
         return None
-    subject = it["before"] or it["after"] or it["short"] or ""
+    subject = re.sub(rf"^{_MARK} ", "", it["before"] or it["after"] or it["short"] or "")
     if it["short"] and words.endswith(" f"):  # Fahrenheit
         return None
     return "" if re.fullmatch(rf"{_MARK}|{_DETAIL}|row|scan|bad|\d+", subject) else Column(0, subject).stem

@@ -15,7 +15,7 @@ class Recipe:
     floor: float = 0.0  # as a share of the mean
     smooth: float | None = None  # metres; None leaves it to the noise
     missing: tuple[float, ...] = ()
-    cast: int | str | None = None  # its number, or its station or date
+    cast: int | str | None = None  # its number, or its station or date; 0 insists that there is one only
     clean: bool = True
     sheet: str | None = None  # of a workbook
     speedup: float | None = None  # seconds of data a second, for a table with times; None stands for 1

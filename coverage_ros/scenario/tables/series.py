@@ -13,6 +13,7 @@ from ..account import Account, counted
 from .cast import Samples
 from .cells import Mask, Texts, numbered
 from .columns import Column
+from .recipe import Recipe
 from .times import BadTime, seconds
 
 MOST_VALUES = 20_000_000  # times × positions
@@ -67,7 +68,7 @@ class Stamps:
             raise account.error(str(error), lines[np.argmax(codes == error.row)]) from None
 
 
-def gridded(samples: Samples, times: Array, stamps: Stamps, clean: bool, account: Account) -> Series:
+def gridded(samples: Samples, times: Array, stamps: Stamps, recipe: Recipe, account: Account) -> Series:
     """Samples in any order, each with its time, as a series. It may turn out to have one time only."""
     if (undated := np.isnan(times)).any():
         account.warn("dropped, as there is no time", np.unique(samples.lines[undated]))
@@ -90,13 +91,15 @@ def gridded(samples: Samples, times: Array, stamps: Stamps, clean: bool, account
             "write the times in UTC",
             np.unique(samples.lines[differing]),
         )
-    if clean and (spiky := _spikes(values)).any():
+    if recipe.clean and (spiky := _faults(values)).any():
+        measured = recipe.transform == "gradient"  # someone who writes ρ down may mean its narrow peaks
         account.warn(
-            f"dropped {counted(int(spiky.sum()), 'spike')}, the first to {values[spiky][0]:g}; "
-            "set clean to false if they are real",
+            f"{counted(int(spiky.sum()), 'value')} far from those around, as of a faulty sensor (the first is "
+            f"{values[spiky][0]:g}); "
+            + ("dropped; set clean to false if real" if measured else "remove any faults"),
             np.unique(samples.lines[spiky.ravel()[cell]]),
         )
-        values[spiky] = np.nan
+        values[spiky & measured] = np.nan
     usable = np.isfinite(values).sum(axis=1) >= 2
     if not usable.any():
         raise account.error("no time has values at two positions or more; check the choice of columns")
@@ -124,8 +127,11 @@ def duration(time: float) -> str:
     return f"{time / size:,.4g} {unit}"
 
 
-def _spikes(values: Array) -> Mask:
-    """Values that leap away and back both in time and along the line. A passing wave does only the first."""
+def _faults(values: Array) -> Mask:
+    """Values that stand out along the line, and in time either leap away and back or do not change at all.
+
+    A passing wave leaps in time too, but the profile keeps its order.
+    """
     if min(values.shape) < 3:
         return np.zeros(values.shape, dtype=bool)
 
@@ -134,12 +140,22 @@ def _spikes(values: Array) -> Mask:
         before, after = padded[:-2], padded[2:]
         return np.fmax(grid - np.fmax(before, after), np.fmin(before, after) - grid)
 
-    low, high = np.nanpercentile(values, [2, 98])
+    changes = np.diff(values, axis=0)
+    still = np.pad((changes[:-1] == 0) & (changes[1:] == 0), ((2, 2), (0, 0)))
+    frozen = still[:-2] | still[1:-1] | still[2:]  # in a run of three or more
+    lively = values[~frozen & np.isfinite(values)]
+    if len(lively) < values.size / 4:
+        frozen, lively = np.zeros_like(frozen), values[np.isfinite(values)]
+    low, high = np.percentile(lively, [2, 98])
     least = np.full(values.shape, 0.3 * (high - low))
-    least[:, [0, -1]] = least[[0, -1]] = high - low  # with one side only, a real change looks much the same
-    in_time = excess(values)
-    usual = 10 * np.nanmedian(np.abs(np.nan_to_num(np.diff(values, axis=0))), axis=0)
-    return (in_time > np.maximum(least, usual)) & (least < excess(values.T).T) & (least > 0)
+    least[:, [0, -1]] = high - low  # with one side only, a real change looks much the same
+    leaping = excess(values) > np.maximum(least, 10 * np.median(np.abs(np.nan_to_num(changes)), axis=0))
+    leaping[[0, -1]] &= excess(values)[[0, -1]] > high - low
+    # The deepest water of a lake does stay near 4 °C.
+    rested = (
+        frozen & np.isin(np.arange(values.shape[1]), [0, values.shape[1] - 1]) & (np.abs(values - 4) < 3.9)
+    )
+    return (leaping | (frozen & ~rested)) & (least < excess(values.T).T) & (high > low)
 
 
 def _fill(times: Array, positions: Array, values: Array) -> None:

@@ -55,7 +55,7 @@ METRES_IN = {**LENGTHS, **DECIBARS, **PRESSURES}
 
 # What a heading may hold in brackets that is no unit.
 _REMARK = re.compile(
-    r"[-\d\s.#/]*|[xyzs]|n/?a|none|unitless|(salt|fresh|sea) ?water|abs(olute)?|gauge|rel(ative)?|raw|mean"
+    r"[-\d\s.#/]*|[xyz]|n/?a|none|unitless|(salt|fresh|sea) ?water|abs(olute)?|gauge|rel(ative)?|raw|mean"
     r"|avg|average|bin(ned)?|corr(ected)?|adj(usted)?|calc(ulated)?|measured|nominal|approx\.?|smoothed"
     r"|(positive )?(down|up)(cast|wards?)?|(below|above|from) .*|(sensor|ctd|probe|sonde) ?\d*"
 )
