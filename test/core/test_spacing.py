@@ -55,7 +55,7 @@ def test_an_assessment_gives_the_least_phi_that_the_gap_and_the_obstacles_allow(
         [4.5, 5.5], [1e-6, 8, 1e-6], 10
     )  # one robot in the middle, and the next two on bare line
     assert assess(density, [3, 4.5, 5.5], min_gap=1).phi_reachable == pytest.approx(2, rel=1e-3)
-    assert assess(Uniform(10), [0.5, 8], obstacles=[2], min_gap=1.5).phi_reachable == pytest.approx(
+    assert assess(Uniform(10), [0.5, 6], obstacles=[2], min_gap=1.5).phi_reachable == pytest.approx(
         1.5, rel=1e-3
     )
     assert assess(Uniform(10), [1, 8], min_gap=1).phi_reachable == 2.5
