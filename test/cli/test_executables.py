@@ -15,8 +15,9 @@ LIBEXEC = ROOT / "libexec"
 
 
 def test_every_node_has_an_executable():
-    modules = (ROOT / "coverage_ros" / "nodes").glob("*.py")
-    nodes = {it.stem for it in modules if "\ndef create(" in it.read_text("utf-8")}
+    folder = ROOT / "coverage_ros" / "nodes"
+    modules = [it for it in folder.rglob("*.py") if "\ndef create(" in it.read_text("utf-8")]
+    nodes = {it.relative_to(folder).parts[0].removesuffix(".py") for it in modules}
     assert {it.name for it in LIBEXEC.iterdir() if os.access(it, os.X_OK)} == {*nodes, "coverage-ros"}
 
 
