@@ -21,6 +21,7 @@ POSE_RATE, RESPONSE_TIME = 5.0, 0.15  # of a vehicle that declares neither
 LAG = 1 / POSE_RATE + RESPONSE_TIME  # `Limits.lag` of such a vehicle
 REACTION = LAG + TICKS
 GAIN = 3.0  # speed per metre still to go, about, that a vehicle gets if it answers at once
+QUICKEST_GAIN = 5.2  # `Limits.gain` for that: the lead of `RESPONSE_TIME` takes the rest
 ARRIVED = 1e-4  # metres
 UNFENCED = (-math.inf, math.inf)
 CORRECTION = 0.2  # metres by which a localiser may correct itself in one step
@@ -51,9 +52,10 @@ class Limits:
     @cached_property
     def gain(self) -> float:
         """Speed per metre between the goal and the place where the vehicle would come to rest."""
-        return 0.78 / max(
-            self.response_time + (self.lag - self.response_time - 1 / POSE_RATE) / 2, RESPONSE_TIME
+        beyond_the_default = (
+            self.response_time + (self.lag - self.response_time - 1 / POSE_RATE) / 2 - RESPONSE_TIME
         )
+        return 1 / (1 / QUICKEST_GAIN + 2 * max(beyond_the_default, 0.0))
 
     @cached_property
     def drift(self) -> float:

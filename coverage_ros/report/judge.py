@@ -27,7 +27,7 @@ class Judge:
         self._scenario, self._backend, self._limits = scenario, backend, limits_of(scenario)
         self._exact = backend != "hardware"  # it is given the true poses
         self.roll = Roll(self._limits, scenario.robots.timeout, scenario.line)
-        blur = SPEED_WINDOW + 100 * self._limits.noise / self._limits.max_speed
+        blur = SPEED_WINDOW + 20 * self._limits.noise / self._limits.max_speed
         self._window = SPEED_WINDOW + (0.0 if self._exact else blur)
         self.problems: dict[str, str] = {}  # why a robot's poses are refused
         self.watch = Watch(scenario.density, 0.0)

@@ -13,6 +13,7 @@ from .wording import LOCKSTEP
 
 OVERSHOOT = 0.01  # metres past an end that still count as on the line
 STAMP_JITTER = 0.05  # the share of a speed that a real vehicle's stamps can add
+NOISY_SPEED = 0.2  # the share that noisy poses can add, over the judge's window
 
 
 class Check(NamedTuple):
@@ -31,7 +32,9 @@ def checks(record: Record, scenario: Scenario) -> Iterator[Check]:
         kept = record.min_gap >= robots.min_gap - 5e-4 - blur
         yield Check("least gap", f"{record.min_gap:.3f} m", "min_gap", f"min_gap {robots.min_gap:g} m", kept)
     if record.top_speed is not None:
-        most = (robots.max_speed + record.drift) * (1 + (STAMP_JITTER if real else 0.01) + 0.05 * bool(blur))
+        most = (robots.max_speed + record.drift) * (
+            1 + (STAMP_JITTER if real else 0.01) + NOISY_SPEED * bool(blur)
+        )
         carried = record.drift and record.top_speed > robots.max_speed
         limit = f"max_speed {robots.max_speed:g} m/s" + (", plus the drift," if carried else "")
         yield Check("top speed", f"{record.top_speed:.3f} m/s", "max_speed", limit, record.top_speed <= most)

@@ -25,7 +25,7 @@ class Confirmation:
     def __init__(self, limits: Limits, motion: Motion) -> None:
         self._limits, self._motion = limits, motion
         self._patience = 2 * limits.lag + 0.6 * limits.max_speed / limits.max_acceleration
-        self._slack = MOST_DRIFT * limits.drift + 0.02 * limits.max_speed
+        self._slack = max(MOST_DRIFT * limits.drift, limits.max_speed / 10) + 0.02 * limits.max_speed
         self.firm = max(limits.max_speed / 4, limits.drift)  # a speed that must move any vehicle
         self.restart(STILL)
 
