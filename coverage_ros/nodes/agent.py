@@ -93,22 +93,13 @@ class AgentNode(Shell):
 
     def _listen_to(self, partners: list[str]) -> None:
         for name in self._ears.keys() - partners:
-<<<<<<< Updated upstream
-            self.destroy_subscription(self._ears[name])
-        self._ears = {
-            name: self._ears.get(name)
-            or self.listen(wire.speech(name), partial(self._on_speech, name), self._unthrottled)
-            for name in partners
-        }
-=======
             for subscription in self._ears[name]:
                 self.destroy_subscription(subscription)
         self._ears = {name: self._ears.get(name) or self._subscribe_to(name) for name in partners}
 
     def _subscribe_to(self, name: str) -> list[Any]:
         topics = self._probe.topics_of(name) if self._probe else [wire.speech(name)]
-        return [self.listen(topic, partial(self._on_speech, name)) for topic in topics]
->>>>>>> Stashed changes
+        return [self.listen(topic, partial(self._on_speech, name), self._unthrottled) for topic in topics]
 
     def _on_speech(self, name: str, speech: Speech) -> None:
         now = self.now()
