@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import random
+from collections.abc import Callable
+from functools import partial
 
 from ..core.agent import Agent
 from ..core.chart.agent import ChartingAgent
@@ -26,6 +29,10 @@ def new_agent(scenario: Scenario, law: Law) -> Agent:
         scenario.link_rate,
     )
     return ChartingAgent(*common, settings=settings) if settings else Agent(*common)
+
+
+def exploring(agent: Agent) -> bool:
+    return isinstance(agent, ChartingAgent) and agent.exploring
 
 
 class Environment:
@@ -69,3 +76,11 @@ class Environment:
             self.samples.append((self._now, name, s, value))
             if isinstance(agent, ChartingAgent):
                 agent.sample(self._now, value)
+
+
+PROBE_FAULTS: dict[str, Callable[[random.Random], Callable[[float], float | None]]] = {
+    "silent": lambda draw: lambda value: None,
+    "not a number": lambda draw: lambda value: math.nan,
+    "stuck": lambda draw: partial(dict[str, float]().setdefault, "first"),
+    "spiky": lambda draw: lambda value: value + 100 * draw.choice((-1, 1)) * (draw.random() < 0.05),
+}
