@@ -11,7 +11,7 @@ import pytest
 
 from support.fleet import summary, wait_for, write_scenario
 from support.judge import ratio
-from support.stand_ins import StandIn, least_distance
+from support.stand_ins import StandIn, least_distance, stand_ins
 
 pytestmark = pytest.mark.ros
 
@@ -37,6 +37,10 @@ def settle(coverage_ros, tmp_path, law, line, **robots):
     assert summary(tmp_path / "out")["backend"] == "hardware"
 
 
+def five(start, tmp_path, places, *options):
+    return stand_ins(start, tmp_path, {name: [at] for name, at in zip(NAMES, places, strict=True)}, *options)
+
+
 def poor_starts(seed):
     draw = random.Random(seed)
     return [(x, draw.choice([-0.3, 0.3]), 0.0, draw.uniform(-math.pi, math.pi)) for x in PLACES]
@@ -54,7 +58,7 @@ def assert_cover_the_track(vehicles):
 
 @pytest.mark.parametrize("law", slow_but("dynamic"))
 def test_wheeled_robots_steer_onto_the_line_and_cover_it(law, start, coverage_ros, tmp_path):
-    vehicles = [StandIn(start, tmp_path, *it) for it in zip(NAMES, poor_starts(law), strict=True)]
+    vehicles = five(start, tmp_path, poor_starts(law))
     settle(coverage_ros, tmp_path, law, {"length": 5}, drive="differential")
     assert_cover_the_track(vehicles)
 
@@ -64,7 +68,7 @@ def test_wheeled_robots_steer_onto_the_line_and_cover_it(law, start, coverage_ro
 def test_stamped_commands_and_odometry_that_starts_at_zero(law, start, coverage_ros, tmp_path):
     starts = dict(zip(NAMES, poor_starts(f"stamped {law}"), strict=True))
     options = ("--stamped", "--from-zero", "--command-topic", "base/cmd_vel")
-    vehicles = [StandIn(start, tmp_path, name, at, *options) for name, at in starts.items()]
+    vehicles = five(start, tmp_path, starts.values(), *options)
     wiring = {"command": "twist_stamped", "command_topic": "/{name}/base/cmd_vel"}
     origins = {name: {"origin": list(at)} for name, at in starts.items()}
     settle(coverage_ros, tmp_path, law, {"length": 5}, drive="differential", vehicles=origins, **wiring)
@@ -78,7 +82,7 @@ def test_world_frame_vehicles_cover_a_vertical_line_from_motion_capture(law, sta
         (0.3 * math.cos(yaw), 0.3 * math.sin(yaw), -depth, yaw) for depth, _, _, yaw in poor_starts(law)
     ]
     options = ("--flies", "--stamped", "--mocap", "--pose-topic", "pose")
-    vehicles = [StandIn(start, tmp_path, name, at, *options) for name, at in zip(NAMES, starts, strict=True)]
+    vehicles = five(start, tmp_path, starts, *options)
     wiring = {
         "command": "twist_stamped",
         "frame": "world",
