@@ -56,7 +56,9 @@ class ChartingAgent(Agent):
         self._edges = (0.0, 0.0)
         self._fixes, self._fixed_at = History(200), -math.inf
         self._samples: deque[Sample] = deque(maxlen=200)  # that wait to learn where they were taken
-        self._charted_to = math.nan  # where the last of them was
+        self._charted_to = self._sampled_at = (
+            math.nan
+        )  # where the last to leave them was, and the last to come
         self._rho: Staircase | None = None
         self._drawn_at = self._told_at = -math.inf
         self._survey_from = self._explored_at = 0.0
@@ -82,7 +84,8 @@ class ChartingAgent(Agent):
 
     def sample(self, stamp: float, value: float) -> None:
         """What the probe read. `stamp` is on the readings' clock."""
-        passed = self._screen.add(stamp, value)
+        coarse, self._sampled_at = abs(self._x - self._sampled_at) > 0.75 * self._settings.cell, self._x
+        passed = self._screen.add(stamp, value, coarse)
         if passed and not self.condition.faulty:
             self._samples.append(passed)
 
@@ -173,6 +176,12 @@ class ChartingAgent(Agent):
         slack, at_end = self._settings.cell / 2, not all(it.robot for it in self._neighbours)
         wanted = chart.wanted(sides[0].limit + slack, sides[1].limit - slack, at_end)
         if not sighted:
+            # Nobody can look where this robot stands, now or when it has made way.
+            hidden, spots = (
+                2 * self._push_gap + 4 * self._settings.cell,
+                (self._x, sides[0].limit, sides[1].limit),
+            )
+            wanted = [place for place in wanted if min(abs(place - it) for it in spots) > hidden]
             self._explorer.make_way(self._x, sides, wanted)
         elif self.condition is not Condition.WAITING:
             low, high = sorted((self._x, self._charted_to))  # the samples from here are still being screened
@@ -201,7 +210,9 @@ class ChartingAgent(Agent):
     def _check_probe(self, stamp: float) -> None:
         chart, screen = self.chart, self._screen
         others = [it.latest.noise for it in self._neighbours if it.latest and it.latest.noise]
-        condition = screen.condition(stamp, min(others, default=0.0))
+        wobble = self._settings.range_noise * self._settings.gradient
+        jitter = (self._rho.mass(wobble) - self._rho.mass(-wobble)) / 2 if self._rho and wobble else 0.0
+        condition = screen.condition(stamp, min(others, default=0.0), jitter)
         chart.noise = self._settings.noise or screen.noise if condition.faulty else screen.noise
         if condition.faulty and not self.condition.faulty:
             self._samples.clear()

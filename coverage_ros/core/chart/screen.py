@@ -47,14 +47,14 @@ class Screen:
         self.changed_at = -math.inf  # when the value last did
         self._window: deque[Sample] = deque(maxlen=5)
         self._bends: deque[float] = deque(maxlen=61)
-        self._count = self._repeats = 0
+        self._count = self._repeats = self._fine = 0
         self._least_step = math.inf
         self._spikes, self._wild = 0.0, False
         self._asked_at: float | None = None
         self._good_at = self._bad_at = -math.inf
 
-    def add(self, stamp: float, value: float) -> Sample | None:
-        """Returns the sample that has now passed, if one has."""
+    def add(self, stamp: float, value: float, coarse: bool = False) -> Sample | None:
+        """Returns the sample that has now passed, if one has. They are `coarse` while taken far apart."""
         if not abs(value) < LARGEST:
             self._bad_at = stamp
             return None
@@ -71,15 +71,22 @@ class Screen:
         if len(window) < 5:
             return None
         a, b, c, d, e = values = [sample.value for sample in window]
-        self._learn_noise(abs(b - 2 * c + d), abs(c))
+        self._fine = 0 if coarse else self._fine + 1
+        if self._fine >= 4 or not (
+            self._declared or self._count >= 10
+        ):  # or the field's own bends would count
+            self._learn_noise(abs(b - 2 * c + d), abs(c))
         # The top of a real peak stands out too, but there the slopes on both sides are steep as well.
         spike = abs(c - sorted(values)[2]) > 6 * self.noise + 2 * min(abs(b - a), abs(e - d)) + self._quantum
         self._spikes += spike - self._spikes / SPIKE_MEMORY
         self._wild = self._spikes > (MANY_SPIKES / 2 if self._wild else MANY_SPIKES)
         return None if spike else window[2]
 
-    def condition(self, now: float, others_noise: float) -> Condition:
-        """`others_noise` is that of the neighbours' probes: if all are noisy, they are all that there is."""
+    def condition(self, now: float, others_noise: float, jitter: float = 0.0) -> Condition:
+        """`others_noise` is that of the neighbours' probes: if all are noisy, they are all that there is.
+
+        `jitter` is the σ that the robot adds, by not keeping quite still on a slope.
+        """
         if self._asked_at is None:
             self._asked_at = now
         if now - self._good_at > self.patience:
@@ -88,7 +95,9 @@ class Screen:
             return Condition.NOT_A_NUMBER if now - self._bad_at <= self.patience else Condition.SILENT
         if self._repeats >= STUCK_AFTER and self._declared and not self._quantum:
             return Condition.STUCK
-        noisy = self.noise > 2 * self._declared > 0
+        noisy = (
+            self._declared > 0 and self._count >= 30 and self.noise > 2 * math.hypot(self._declared, jitter)
+        )
         if self._wild or (noisy and self.noise > 5 * others_noise > 0):
             return Condition.WILD
         if self._spikes > FEW_SPIKES:

@@ -22,12 +22,12 @@ class Checkup:
         self._node, self._probe = node, probe
         self._samples: deque[tuple[float, float]] = deque(maxlen=500)
         self._listener = ProbeListener(node, probe.topic_of(name), probe.type, False, self._on_sample)
+        node.every(0.1, self._listener.look, steady=True)
 
     def _on_sample(self, value: float) -> None:
         self._samples.append((self._node.now(), value))
 
     def findings(self) -> Iterator[str]:
-        self._listener.look()
         probe, topic, samples = self._probe, self._listener.topic.name, self._samples
         if wrong := list(wiring(self._node, self._listener.topic, inlet=True)):
             mend = f"set probe.type to one that fits it ({', '.join(TYPES)}), or choose another topic"

@@ -11,6 +11,7 @@ from ...core.chart.estimate import Estimate
 from ...core.history import History
 from ...report.judge import Judge
 from ...report.logbook import SAMPLES, Logbook
+from ...scenario.limits import clock_step
 from ..fleet_node import FleetNode
 from ..wire import probes
 from .listener import ProbeListener
@@ -25,6 +26,8 @@ class Soundings:
         self._listeners: dict[str, ProbeListener] = {}
         self._places: dict[str, tuple[History, float]] = {}  # and when each was last seen
         self._samples: list[tuple[float, str, float]] = []  # since the last tick
+        # A simulation publishes a moment's samples first, and then its time.
+        self._early = clock_step(node.scenario) if node.paced else 0.0
 
     def join(self, name: str) -> list[Any]:
         """Returns the subscriptions that are to go when the robot does."""
@@ -70,7 +73,7 @@ class Soundings:
         return places.at(when) if places and fresh else math.nan
 
     def _on_sample(self, name: str, value: float) -> None:
-        self._samples.append((self._node.now(), name, value))
+        self._samples.append((self._node.now() + self._early, name, value))
 
     def _on_estimate(self, name: str, estimate: Estimate) -> None:
         if math.isfinite(s := self._place(name, self._node.now())):
