@@ -16,6 +16,7 @@ from support.gz import Truth, installed
 from support.judge import ramp, ratio
 from support.needs import need
 from support.rails import address
+from support.stand_ins import stand_ins
 
 pytestmark = [pytest.mark.ros, pytest.mark.slow]
 
@@ -157,6 +158,16 @@ def test_a_robot_and_its_station_start_and_stop_cleanly(launch, scenario, probe)
         run.succeeds()
         assert "[ERROR]" not in run.output
         assert run.processes() == {}
+
+
+def test_robots_and_a_station_follow_the_clock_of_the_users_own_simulator(launch, scenario, start, tmp_path):
+    places = {"robot_1": [(0.2, 0, 0, 0)], "robot_2": [(0.8, 0, 0, 0)]}
+    vehicles = stand_ins(start, tmp_path, places, "--clock", "1")  # its time is decades from the wall clock's
+    common = (scenario, "namespace:=north", "use_sim_time:=true")
+    for name in places:
+        launch("robot", *common, f"name:={name}")
+    launch("station", *common, "rviz:=false", "start:=true", "until_settled:=true").succeeds()
+    assert ratio([it.point[0] for it in vehicles], 0, 4) <= 1.01
 
 
 @pytest.mark.gazebo
