@@ -23,7 +23,7 @@ def blocks(page, *languages):
 
 
 def python_in(page):
-    return [text for text in blocks(page, "python") if "rclpy" not in text]
+    return [text for text in blocks(page, "python") if "rclpy" not in text and "launch_ros" not in text]
 
 
 def commands_in(page, names):
