@@ -7,7 +7,7 @@ import numpy as np
 from ..account import Account, counted
 from .cast import Samples, descent, merged
 from .faults import bursts, spikes, standstill_text, standstills, warn_if_stuck, warn_of_outlier
-from .leaps import Fault, Water, broken_end, dropouts
+from .leaps import Fault, Water, broken_end, dropouts, excursions
 from .readings import Readings, need_two
 from .recipe import Recipe
 from .smoothing import width_for
@@ -71,6 +71,7 @@ def _without_faults(samples: Samples, water: Water, account: Account) -> Samples
         dropped = counted(int(noisy.sum()), "row")
         account.warn(f"{name} has a burst of noise; dropped {dropped}; {_IF_REAL}", samples.lines[noisy])
         samples = samples[~noisy]
+    samples = without(list(excursions(samples, water)))
     if (spiky := spikes(samples.values, ends=False)).any():
         what = f"{name} has a spike, to {samples.values[spiky][0]:g}"
         account.warn(f"{what}; it was dropped; {_IF_REAL}", samples.lines[spiky])

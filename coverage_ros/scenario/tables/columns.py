@@ -17,6 +17,21 @@ UNITS = {
     *("c", "f", "k", "degc", "degf", "celsius", "deg", "degree", "degrees", "psu", "ppt", "ntu"),
 }
 
+_NO_LENGTHS = (
+    "counts",
+    "count",
+    "volts",
+    "volt",
+    "mv",
+    "ma",
+    "adc",
+    "px",
+    "pixels",
+    "furlongs",
+    "chains",
+    "percent",
+)
+_MEDIA = ("water", "lake", "sea", "air", "ice", "snow", "soil", "sediment", "core", "well", "column", "line")
 # Names that hold their unit with nothing between: Sea-Bird's, and those like DepthFt.
 _SEABIRD_UNITS = {r"dep[sf]m": "m", r"dep[sf]f": "ft", r"pr(d|s|50)?m": "db", r"pr(d|s|50)?e": "psi"}
 _JOINED = re.compile(
@@ -104,6 +119,15 @@ def _split(heading: str) -> tuple[str, str]:
     inner = [i for i, word in enumerate(words[1:-1], 1) if word in METRES_IN and word != "in"]
     if inner and not unit and words[-1] not in METRES_IN:  # as in `Pressure psi a`, or `depth_ft_bgs`
         words = words[: inner[0] + 1]
+    if (
+        not unit
+        and len(words) > 1
+        and (
+            words[-1] in _NO_LENGTHS
+            or (len(words) == 3 and words[1] == "in" and words[2] not in (*UNITS, *_MEDIA))
+        )
+    ):
+        return " ".join(words), words[-1]
     while len(words) > 1 and words[-1] in UNITS:
         last = words.pop()
         unit = last if not unit or (last in METRES_IN and last != "in" and unit not in UNITS) else unit

@@ -36,10 +36,13 @@ def by_station(readings: Readings) -> Indices | None:
         return None
     codes = numbered(*(it for it in readings.stations.cells))[0]
     low, high = _ranges(readings.samples.x, codes)
-    # Stations along a transect follow one another. Casts cover the same depths again.
+    # Stations along a transect follow one another. Casts have several depths each, or the same ones again.
     order = np.argsort(low, kind="stable")
     again = np.minimum(np.maximum.accumulate(high[order])[:-1], high[order][1:]) - low[order][1:]
-    return codes if len(low) > 1 and (again > 0).mean() >= 0.5 else None
+    if len(low) < 2:
+        return None
+    several = readings.downward and np.median(np.bincount(codes)) >= 3 and np.median(high - low) > 0
+    return codes if several or (again > 0).mean() >= 0.5 else None
 
 
 def by_time(readings: Readings) -> Indices | None:

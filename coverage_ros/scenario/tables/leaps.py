@@ -65,7 +65,7 @@ def _leaps(values: Array, share: float) -> list[tuple[int, int]]:
     found: list[tuple[int, int]] = []
     for start in suspects[sizes[suspects] > _ABRUPT * usual][:200].tolist():
         end = start + 1
-        while end < min(len(steps), start + 12) and steps[end] / steps[start] > 0.2:
+        while end < min(len(steps), start + 300) and steps[end] / steps[start] > 0.2:
             end += 1
         if abs(values[end] - values[start]) > share * ranges[start] and (not found or start >= found[-1][1]):
             found.append((start, end))
@@ -98,18 +98,40 @@ def dropouts(samples: Samples, water: Water) -> Iterator[Fault]:
             yield Fault(rows, f"leaps to {inside[0]:g} and back, as when a sensor drops out", bool(sure))
 
 
+def excursions(samples: Samples, water: Water) -> Iterator[Fault]:
+    """Rows that leap out of the range of all the others and back, whatever they do in between."""
+    values, done = samples.values, 0
+    for start, _ in _leaps(values, 0.5) if water.conserved and len(values) >= 2 * _FEWEST else ():
+        away = (values[start + 1 :][: len(values) // 3] - values[start]) / (values[start + 1] - values[start])
+        rows = slice(start + 1, start + 1 + int(np.argmax(away < 0.3)))
+        if start < done or rows.stop - rows.start < 3:
+            continue
+        inside, rest = values[rows], np.delete(values, rows)
+        edges = min(abs(inside[0] - values[start]), abs(inside[-1] - values[rows.stop]))
+        if edges > 0.7 * np.ptp(rest) and not rest.min() <= np.median(inside) <= rest.max():
+            done = rows.stop
+            yield Fault(rows, f"leaps to {inside[0]:g} and back, as when a sensor drops out", True)
+
+
 def broken_end(samples: Samples, water: Water, last: bool) -> Fault | None:
     """The rows beyond a leap from which the profile never comes back, at its last end or at its first."""
     order = slice(None, None, 1 if last else -1)
     x, values = samples.x[order], samples.values[order]
     doubt = None
-    for start, end in _leaps(values, 0.25) if len(values) >= _FEWEST + 2 else ():
+    for start, end in _leaps(values, 0.1) if len(values) >= _FEWEST + 2 else ():
         count = len(values) - start - 1
         brief = count <= 3 or abs(x[-1] - x[start + 1]) < 0.02 * np.ptp(x)
-        if start + 1 < _FEWEST or not (last or brief):  # a long stretch at the top is a mixed layer
+        heat = water.celsius(values[end:])
+        impossible = heat is not None and not _LIQUID[0] < np.median(heat) < _LIQUID[1] + 5
+        if start + 1 < _FEWEST or not (
+            last or brief or impossible
+        ):  # a long stretch at the top is a mixed layer
             continue
         sure = _is_broken(x, values, start, end, water, last, brief)
-        if sure is None:
+        skipped = (
+            abs(x[end] - x[start]) > _ABRUPT * abs(x[start] - x[start - 5]) / 5
+        )  # as between two bottles
+        if sure is None or (skipped and not sure):
             continue
         what = f"leaps to {values[end]:g} and stays there, as after a broken wire"
         if brief:
@@ -118,7 +140,21 @@ def broken_end(samples: Samples, water: Water, last: bool) -> Fault | None:
         if sure:
             return fault
         doubt = doubt or fault
-    return doubt
+    return (_saturated(values, water) if last else None) or doubt
+
+
+def _saturated(values: Array, water: Water) -> Fault | None:
+    """A wire that leaks warms gradually, up to the top of the scale. Rock does too, but does not stop there."""
+    heat = water.celsius(values)
+    if heat is None or len(heat) < 2 * _FEWEST or heat[-1] < _LIQUID[1] or np.ptp(heat[-5:]) > 0.05:
+        return None
+    rise = heat[-1] - heat.min()
+    start = int(np.flatnonzero(heat <= heat.min() + 0.005 * rise)[-1]) + 1
+    if rise < 8 or start < _FEWEST:
+        return None
+    return Fault(
+        slice(start, None), f"leaps or climbs to {values[-1]:g} and stays there, as after a broken wire", True
+    )
 
 
 def _is_broken(
@@ -136,6 +172,9 @@ def _is_broken(
     )
     # A profile that has had its own thermocline, and has flattened out below it.
     settled = span > 0.05 * abs(leap) and steps[-3:].max() < 0.3 * np.quantile(steps, 0.9)
+    # A sensor that flickers in every row does not hold still for long.
+    restless = len(tail) >= 10 and (np.diff(np.sign(np.diff(body[-40:]))) != 0).sum() >= 10
+    dead = frozen and sudden and ((settled and abs(leap) > span) or restless)
     building = (body[-1] - body[-2]) / leap > 0.05 or not sudden
     heat = water.celsius(np.array([np.median(body), values[start], np.median(tail)]))
     if heat is not None and _LIQUID[0] < heat[0] < _LIQUID[1] - 2:
@@ -157,14 +196,15 @@ def _is_broken(
             and abs(leap) > 0.5 * span
         ):
             return True
-        if frozen and sudden and settled and abs(leap) > span and (heat[2] < _DENSEST - 1 or change > 15):
+        if dead:
             return True
-        return False if sudden and not building and (brief or unstable) else None
+        doubtful = brief or unstable or (frozen and steps[-3:].any())
+        return False if sudden and not building and doubtful and abs(leap) > 0.25 * span else None
     if building:
         return None
     if brief:
         return abs(leap) > 2 * span if abs(leap) > 0.5 * span else None
     used_up = not water.conserved and abs(np.median(tail)) < 0.02 * abs(leap)  # as oxygen is, or light
-    if frozen and not used_up and (settled or (water.conserved and not tail.any())) and abs(leap) > span:
+    if (dead and not used_up) or (frozen and water.conserved and not tail.any() and abs(leap) > span):
         return True
     return None

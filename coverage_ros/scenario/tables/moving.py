@@ -61,10 +61,14 @@ def _series(readings: Readings, recipe: Recipe, account: Account) -> Series | No
         return None
     try:
         times = readings.times.seconds(samples.lines, account)
-    except InputError:
+    except InputError as error:
         if codes is None and not asked:
             return None
-        raise
+        if asked or readings.wide:
+            raise
+        raise InputError(
+            f"{error}; or set cast to use one of its {len(find_casts(readings))} casts"
+        ) from None
     if np.isnan(times).all():
         return None
     exact = codes is not None and len(np.unique(times[np.isfinite(times)])) <= codes.max() + 1

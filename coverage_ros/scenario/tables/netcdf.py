@@ -57,7 +57,9 @@ class NetcdfSheet(Sheet):
         axes = self._axes(value)
         reach = {*axes, *(self._owners[it][0] for it in axes if it in self._owners)}
         columns = [it for it in self.columns if set(self._axes(it)) <= reach]
-        timed = any(it.temporal and self._axes(it) for it in columns)
+        # A file's own dates, such as that of its creation, tell no rows apart.
+        columns = [it for it in columns if not it.temporal or (self._axes(it) and "location" not in it.stem)]
+        timed = any(it.temporal and it.heading in axes for it in columns)
         return columns if timed or len(reach) < 2 else [*columns, self._index]
 
     def glance(self, column: Column) -> list[str]:
@@ -166,7 +168,7 @@ class NetcdfSheet(Sheet):
         if column is self._index:
             (*_, axis), count = sizes, math.prod(sizes.values())
             owners = self._owner_of_each(axis, count) if len(sizes) == 1 else np.arange(count) // sizes[axis]
-            return _texts(owners + 1, None)
+            return "#" + _texts(owners + 1, None)
         variable, axes = self._variables[column.heading], self._axes(column)
         if _is_numeric(variable):
             return self._spread(_texts(self._numbers(column), variable), axes, sizes)

@@ -130,7 +130,7 @@ def test_an_argo_file_has_its_flags_obeyed_and_its_padding_ignored(table, netcdf
         TEMP=(grid, [[*TEMPS, *pad], [*LATER, *pad]], {"units": "degree_Celsius"}),
         TEMP_QC=(grid, flags, {}),
     )
-    with pytest.raises(InputError, match=r"2 casts .*41 2023-12-04T12:00"):
+    with pytest.raises(InputError, match=r"2 casts .*41 #1 2023-12-04T12:00"):
         table(data, position="PRES")
     first = table(data, position="PRES", cast=1)
     assert_placed(first)

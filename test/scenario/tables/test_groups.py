@@ -32,6 +32,11 @@ def test_a_column_of_stations_decides(table, name, one, other, order):
     assert_placed(table(text, cast=other), DEEP, SECOND)
 
 
+def test_stations_are_not_spliced_even_where_one_goes_on_below_the_other(table):
+    with pytest.raises(InputError, match="2 casts"):
+        table("station,depth,temp\n" + rows("{},{},{}", np.where(DEPTHS < 10, "A", "B"), DEPTHS, TEMPS))
+
+
 def test_a_column_of_dates_decides(table):
     assert_placed(table(labelled("date", "2024-06-01", "2024-08-01"), cast="2024-08-01"), DEEP, SECOND)
 
@@ -61,7 +66,6 @@ def test_rows_added_below_to_fill_a_profile_in_are_no_second_cast(table):
     ("name", "labels"),
     [
         ("station", [f"S{i}" for i in range(31)]),
-        ("site", ["upper"] * 15 + ["lower"] * 16),
         ("date", ["2024-06-01"] * 15 + ["2024-06-02"] * 16),
     ],
 )

@@ -23,6 +23,7 @@ TAILS = {
     "to zero": lambda n: np.zeros(n),
     "to a flickering constant": lambda n: 37 + np.random.default_rng(0).normal(0, 0.02, n),
     "over a few rows": lambda n: np.r_[14, 22, 30, np.full(n - 3, 35.6)],
+    "up a ramp": lambda n: np.minimum(8 + np.arange(1, n + 1) * 150 / n, 36),
     "and drifts": lambda n: 36 + 0.01 * np.arange(n),
     "to a sensor's error code": lambda n: np.full(n, -127.0),
 }
@@ -93,6 +94,20 @@ def test_junk_in_the_first_scans_costs_only_those_rows(table, junk):
     loaded = table(cast([*depths, 0.1, 0, *DEPTHS], [*temps, TEMPS[0], TEMPS[0], *TEMPS]))
     assert_placed(loaded)
     assert "line" in loaded.warnings[0] and "far from all the others" in loaded.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("first", "junk"), [(22, [30, 41, 35]), (22, [30, 41, 45, 38, 25]), (0, [85] * 5)], ids=str
+)
+def test_a_run_of_values_out_of_all_range_is_dropped(table, first, junk):
+    temps, rows = TEMPS.copy(), range(first, first + len(junk))
+    temps[rows] = junk
+    assert_placed(table(cast(DEPTHS, temps)), np.delete(DEPTHS, rows), np.delete(TEMPS, rows))
+
+
+def test_a_flickering_sensor_that_leaps_to_a_constant_is_dead_even_at_a_likely_value(table):
+    depths, temps = profile("dense and noisy")
+    assert table(cast(depths, np.where(depths > 30.01, 4.5, temps))).line.end == pytest.approx(30)
 
 
 def test_a_run_of_wild_depths_is_dropped(table):

@@ -60,7 +60,16 @@ def test_a_unit_outside_the_heading_counts_too(table, text):
 
 
 @pytest.mark.parametrize(
-    "heading", ["depth (counts)", "depth [V]", "depth (0.1 m)", "time (s)", "P (kgf/cm2)"]
+    "heading",
+    [
+        "depth (counts)",
+        "depth [V]",
+        "Depth in cubits",
+        "depth_counts",
+        "depth (0.1 m)",
+        "time (s)",
+        "P (kgf/cm2)",
+    ],
 )
 def test_an_unknown_unit_is_refused(table, heading):
     with pytest.raises(InputError, match="no unit of length or pressure"):
