@@ -2,6 +2,7 @@
 
 python benchmarks/faults.py                   1,000 schedules for each law
 python benchmarks/faults.py --honest          the same with only noise and delay, where no robot may be stopped
+python benchmarks/faults.py --probes          the same with no map, and with probes that fail too
 python benchmarks/faults.py dynamic --seed 7  tell the story of one
 """
 
@@ -21,6 +22,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--seed", type=int)
     parser.add_argument("--honest", action="store_true")
+    parser.add_argument("--probes", action="store_true")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
     seeds = range(arguments.count) if arguments.seed is None else [arguments.seed]
@@ -28,7 +30,11 @@ def main() -> int:
     for law in arguments.laws:
         with ProcessPoolExecutor(arguments.jobs) as pool:
             outcomes = list(
-                pool.map(partial(run_schedule, law, honest=arguments.honest), seeds, chunksize=10)
+                pool.map(
+                    partial(run_schedule, law, honest=arguments.honest, probes=arguments.probes),
+                    seeds,
+                    chunksize=10,
+                )
             )
         for seed, outcome in zip(seeds, outcomes, strict=True):
             if outcome.failure or arguments.seed is not None:

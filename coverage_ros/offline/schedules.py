@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..core.coverage import Assessment, assess
@@ -15,11 +15,18 @@ from ..core.line import Line
 from ..core.smooth import Gaussian
 from ..scenario.limits import limits_of
 from ..scenario.model import Faults, Robots, Scenario
+from ..scenario.probe import Probe
 from .fleet import TICK, Fleet
 from .mishaps import Mishaps
+from .probes import PROBE_FAULTS, exploring
 
 LENGTH, MIN_GAP, MOST_ROBOTS = 8.0, 0.1, 9  # with the fields below, the optimum always has room
 DEADLINE = 400.0  # seconds after the last fault
+# A gradient that changes only between a robot and an end shows at the next visit there, and no sooner.
+PROBES = (
+    Probe(noise=0.002, resolution=0.05),
+    Probe(transform="gradient", floor=0.1, noise=0.001, revisit=120.0, resolution=0.05),
+)
 
 
 @dataclass(frozen=True)
@@ -31,13 +38,16 @@ class Outcome:
     recovery: float  # seconds from the last fault until the fleet had settled
 
 
-def run_schedule(law: str, seed: int, honest: bool = False) -> Outcome:
-    """In an `honest` one, poses are only noisy and late, and it is a failure if the guard ever stops a robot."""
-    return _Schedule(law, seed, honest).run()
+def run_schedule(law: str, seed: int, honest: bool = False, probes: bool = False) -> Outcome:
+    """In an `honest` one, poses are only noisy and late, and it is a failure if the guard ever stops a robot.
+
+    With `probes`, robots have no map, and their probes fail too.
+    """
+    return _Schedule(law, seed, honest, probes).run()
 
 
 class _Schedule:
-    def __init__(self, law: str, seed: int, honest: bool = False) -> None:
+    def __init__(self, law: str, seed: int, honest: bool = False, probes: bool = False) -> None:
         self.random = draw = random.Random(seed)
         self.honest = honest
         # A vehicle that has stopped is carried off by a current, so these get no fault that stops one.
@@ -60,9 +70,11 @@ class _Schedule:
         )
         line = Line([[0.0, 0.0, 0.0], [LENGTH, 0.0, 0.0]])
         scenario = Scenario(law=law, line=line, density=self._field(), robots=robots, faults=faults)
+        if probes:
+            scenario = replace(scenario, probe=draw.choice(PROBES))
         self.fleet, self.limits = Fleet(scenario), limits_of(scenario)
         self.fleet.repeats = draw.choice([0.0, 0.2])
-        self.tolerance = 1.05 if honest else 1.01
+        self.tolerance = 1.05 if honest or probes else 1.01
         self.story = [f"{count} {robots.drive} robots from {robots.start}, U = {robots.estimate}, {faults}"]
         for name, robot in self.fleet.robots.items() if honest else ():
             # Between them, these use up the lag that the guard allows for.
@@ -83,7 +95,7 @@ class _Schedule:
     def _faults(self) -> list[Callable[[], str | None]]:
         mishaps = self.mishaps
         faults: list[Callable[[], str | None]] = [self.remove, self.remove_an_end, self.remove_two, self.add]
-        faults += [self.new_field, self.blackout]
+        faults += [self.new_field, self.blackout] + [self.spoil_probe] * 3 * bool(self.fleet.scenario.probe)
         if self.honest:
             return faults
         faults += [self.restart, self.garble]
@@ -109,7 +121,9 @@ class _Schedule:
         calm = since = self.fleet.time
         while self.fleet.time < since + 3 and not self.failure:
             self._pass(0.25)
-            if self._ratio() > self.tolerance:
+            if self._ratio() > self.tolerance or any(
+                exploring(it.agent) for it in self.fleet.robots.values() if it.running
+            ):
                 since = self.fleet.time
             if since > calm + DEADLINE:
                 self.failure = f"did not settle: Φ/Φ* = {self._ratio():.4f}"
@@ -216,6 +230,17 @@ class _Schedule:
 
     def new_field(self) -> None:
         self.fleet.set_field(self._field())
+
+    def spoil_probe(self) -> str:
+        name, fault, probes = (
+            self._anyone(),
+            self.random.choice(list(PROBE_FAULTS)),
+            self.fleet.environment.probes,
+        )
+        assert probes
+        probes.spoil[name] = PROBE_FAULTS[fault](self.random)
+        self._later(self.random.uniform(1, 15), probes.spoil.clear)
+        return f"{name}: {fault}"
 
     def blackout(self) -> None:
         """No speech gets through. Past the timeout, tokens and flows on their way are lost for good."""
