@@ -20,9 +20,12 @@ class Pulses:
         self.speed = min(self.speed + self._strongest * speed * seconds / metres, self._strongest)
 
     def arrive(self) -> None:
-        """The vehicle is in place. One hitch is no dead-band, so pulses stay only once they were needed twice."""
-        if self.speed and not self._needed_before:
-            self.speed, self._needed_before = 0.0, True
+        """The vehicle is in place. Pulses stay if they were needed twice, and it took less than the strongest.
+
+        One hitch is no dead-band, nor is a stall that nothing would end.
+        """
+        if not self._needed_before or self.speed == self._strongest:
+            self.speed, self._needed_before = 0.0, self._needed_before or self.speed < self._strongest
 
     def shape(self, velocity: Vector, seconds: float) -> Vector:
         if velocity == STILL or math.hypot(*velocity) >= self.speed:
