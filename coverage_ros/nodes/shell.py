@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
@@ -79,6 +79,13 @@ class Shell(Node):
         """What the executor serves. Fetching a stream before the timers costs far less."""
         fetched = self._streams if self.fetches else ()
         return (it for it in super().subscriptions if it not in fetched)
+
+    @property
+    def waitables(self) -> Iterator[Any]:
+        """Without the QoS events of those streams: Fast DDS would wake the executor as long as a message waits."""
+        fetched: Iterable[Any] = self._streams if self.fetches else ()
+        events = {event for stream in fetched for event in stream.event_handlers}
+        return (it for it in super().waitables if it not in events)
 
     def get_clock(self) -> Any:
         clock: Any = super().get_clock()
