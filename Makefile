@@ -15,10 +15,13 @@ export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 
 GAZEBOS := gazebo-harmonic gazebo-ionic gazebo-jetty gazebo-classic
 
-.PHONY: demo demo-gazebo demo-rovers gazebo $(GAZEBOS) install test test-with-ros test-without-ros test-all lint
+.PHONY: demo demo-lake demo-gazebo demo-rovers gazebo $(GAZEBOS) install test test-with-ros test-without-ros test-all lint
 
 demo: install
 	$(BIN)/coverage-ros run config/two_peaks.yaml --out $(OUT)
+
+demo-lake: install
+	$(BIN)/coverage-ros run config/lake.yaml --speed 10 --out $(OUT)
 
 demo-gazebo: install gazebo
 	$(BIN)/coverage-ros run config/two_peaks.yaml --backend gazebo --out $(OUT)
