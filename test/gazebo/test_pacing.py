@@ -45,12 +45,12 @@ def with_late_bridge(prefix, gz_sim, seconds):
 def test_with_the_bridge_late_the_fleet_settles_and_keeps_its_gap(gz_fleet, gz_sim, tmp_path):
     """The three run at once, since each spends its time waiting. Two robots head for each other at full speed."""
     robots = {"count": 2, "start": [0.1, 1.9], "max_speed": 2, "max_acceleration": 8, "min_gap": 0.3}
-    field = {"type": "piecewise", "breaks": [0.7, 1.3], "values": [0.1, 4, 0.1]}
+    field = {"type": "piecewise", "breaks": [0.4, 1.6], "values": [0.1, 4, 0.1]}
     scenario = write_scenario(tmp_path, line={"length": 2}, field=field, robots=robots)
     route = Route([(0, 0), (2, 0)])
 
     def rho(s):
-        return 0.1 + 3.9 * (abs(s - 1) < 0.3)
+        return 0.1 + 3.9 * (abs(s - 1) < 0.6)
 
     fleets = {
         seconds: gz_fleet(scenario, **with_late_bridge(tmp_path / str(seconds), gz_sim, seconds))
