@@ -40,6 +40,7 @@ class Robot:
     tracked: bool = True  # its pose gets through
     speed: float = 0.0
     commanded: float = 0.0  # both along the line; the wheels follow a tick late
+    prompt: bool = False  # they follow at once instead, as in a simulation on ROS
     stuck: bool = False  # its wheels do not turn
     efficiency: float = 1.0  # the share of a commanded speed that it reaches
     dead_band: float = 0.0  # a lower speed moves nothing
@@ -130,7 +131,7 @@ class Fleet:
 
     def _move(self, now: float) -> None:
         for robot in self.robots.values():
-            velocity, turn = robot.commands[0]
+            velocity, turn = robot.commands[robot.prompt]
             if robot.stuck or (robot.dead_band and math.hypot(*velocity) < robot.dead_band):
                 velocity, turn = STILL, 0.0 if robot.stuck else turn
             elif (share := robot.efficiency) != 1:

@@ -86,6 +86,8 @@ class _Schedule:
                 f"{name}: a pose every {robot.tracker.period} s, {robot.tracker.latency} s late; "
                 f"reaches {robot.efficiency} of a speed in {robot.body.time_constant} s"
             )
+        for robot in self.fleet.robots.values():
+            robot.prompt = seed % 2 == 1
         self.undo: list[tuple[float, Callable[[], None]]] = []
         self.mishaps = Mishaps(self.fleet, self.limits, draw, self._later)
         self.taken: list[str] = []

@@ -116,6 +116,7 @@ class VehicleLoop:
                 self._confirmation.restart(pose.point)
             return
         seconds = max(taken_at - self._changed_at, 1e-3)
+        self._motion.expect(self._command.velocity)
         if cause := self._confirmation.see(before.point, pose.point, pose.yaw, seconds, age):
             guard.distrust(cause)
         elif self._confirmation.proven:

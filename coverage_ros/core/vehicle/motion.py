@@ -81,6 +81,14 @@ class Motion:
         self.resting = widest < AT_REST and meant == STILL
         return meant
 
+    def expect(self, velocity: Vector) -> None:
+        """This command has just gone out, and a prompt vehicle's next pose shows it already."""
+        for axis, (speed, drift) in enumerate(zip(velocity, self.drift, strict=True)):
+            self.low[axis], self.high[axis] = (
+                min(self.low[axis], speed + drift),
+                max(self.high[axis], speed + drift),
+            )
+
     def see(self, before: Vector, point: Vector, seconds: float, age: float, uncounted: float) -> None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if point == before:

@@ -56,6 +56,16 @@ def test_an_undeclared_drift_of_a_quarter_of_the_top_speed_is_held_against(curre
     assert_settled(run(fleet_of(LAB | {"drive": drive}, faults={"current": current}), 25))
 
 
+@pytest.mark.parametrize("prompt", [False, True])
+def test_speeding_up_is_not_taken_for_drift(prompt):
+    fleet = fleet_of(LAB | {"max_speed": 1.0, "max_acceleration": 4.0})
+    for robot in fleet.robots.values():
+        robot.prompt = prompt
+    for _ in range(100):
+        run(fleet, TICK)
+        assert not any(it.drifting for it in fleet.reports.values())
+
+
 def test_a_sluggish_boat_settles_with_no_new_key():
     fleet = fleet_of(LAB | {"drive": "holonomic", "max_acceleration": 0.2})
     for robot in fleet.robots.values():
