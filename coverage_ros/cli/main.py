@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import io
 import os
 import sys
@@ -10,7 +11,8 @@ from collections.abc import Sequence
 
 from ..core.errors import InputError
 from ..scenario.share import share_path
-from . import control, plan, reproduce, run, simulate
+
+_MODULES = ("run", "simulate", "plan", "reproduce", "control")
 
 
 def _version() -> str:
@@ -19,7 +21,7 @@ def _version() -> str:
     return manifest.partition("<version>")[2].partition("<")[0]
 
 
-def argument_parser() -> argparse.ArgumentParser:
+def argument_parser(modules: Sequence[str] = _MODULES) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="coverage-ros",
         description="Spread robots optimally along a line under a density ρ.",
@@ -27,15 +29,17 @@ def argument_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (run, simulate, plan, reproduce, control):
-        module.register(commands)
+    for name in modules:
+        importlib.import_module(f".{name}", __package__).register(commands)
     return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # not every terminal has ρ and Φ
-    arguments = argument_parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    # `plan` is run again and again on a new file, so it does not wait for what the other commands import.
+    arguments = argument_parser(["plan"] if list(words[:1]) == ["plan"] else _MODULES).parse_args(words)
     try:
         return int(arguments.execute(arguments))
     except InputError as error:

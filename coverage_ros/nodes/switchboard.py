@@ -66,7 +66,8 @@ class Switchboard(ScenarioNode):
             token, since = run.split()
             Tenancy(self, token, float(since))
         if self.simulation:
-            self.every(PERIOD, partial(check_for_real_vehicles, self, self.scenario.robots), steady=True)
+            period = PERIOD * max(self.scenario.robots.count / 10, 1)  # each robot costs a search
+            self.every(period, partial(check_for_real_vehicles, self, self.scenario.robots), steady=True)
 
     def _serve(self, name: str, halt: bool) -> None:
         """The answer waits for the drivers. Jazzy's events executor cannot await, so its sending is put off instead."""
