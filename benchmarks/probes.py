@@ -94,7 +94,9 @@ def one_summer(days: int, offset: float) -> str:
 
 def link_load(law: str, probe: bool) -> str:
     """What one agent publishes at one message a second, with CDR's 20 bytes and without those of DDS and UDP."""
-    fleet = fleet_on(lakes.epa_lake()[0], {"noise": 0.02} if probe else None, law, link_rate=1)
+    fleet = fleet_on(
+        lakes.epa_lake()[0], {"noise": 0.02} if probe else None, law, link_rate=1, faults={"delay": 0.01}
+    )
     sizes: list[list[int]] = [[], []]
     send = fleet.link.send
 

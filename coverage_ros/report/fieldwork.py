@@ -52,6 +52,8 @@ class Fieldwork:
         self._heard[name], self._outdated = (s, estimate), True
         if estimate.condition not in (Condition.GOOD, Condition.WAITING):
             self._troubles[name] = estimate.condition
+        elif self._troubles.get(name) is Condition.OFFSET:  # it has turned out to be a change of the field
+            del self._troubles[name]
 
     def change_field(self, density: Density) -> None:
         if not self.estimated:

@@ -157,6 +157,7 @@ class ChartingAgent(Agent):
             if len(self._neighbours) <= side or self._neighbours[side].name != name:
                 self._neighbours[side : side + 1] = [Neighbour(name, stamp, self._chart_timeout)]
                 self.chart.ends[side], self._explorer.short[side] = None, 0.0
+                self._explorer.made_way = False
                 if side == 0:
                     self.chart.offset = Offset(settings.cell)
             self._neighbours[side].places.add(stamp, self._edges[side])
@@ -171,6 +172,7 @@ class ChartingAgent(Agent):
         sighted = not self.condition.faulty
         if self._survey_is_due(stamp):
             self._begin_survey(chart.survey + 1, stamp)
+        chart.staleness = (stamp - self._survey_from) / self._settings.revisit
         unread = [sides[i].limit for i in (0, 1) if sighted and not self._read_end(i, sides[i])]
         rho = chart.draw(self._x, self._edges, self._neighbours, sighted, self.exploring)
         slack, at_end = self._settings.cell / 2, not all(it.robot for it in self._neighbours)
@@ -204,6 +206,9 @@ class ChartingAgent(Agent):
         enough = min(max((chart.noise / (0.004 * chart.gap_mass + 1e-30)) ** 2, 2), 3 * settings.rate)
         near = settings.cell + 3 * settings.range_noise
         if anchor and abs(anchor.x - side.limit) < near and chart.spot.count >= enough:
+            if end and end[0] != chart.survey:
+                change = abs(anchor.value - end[1].value)
+                chart.end_change[i] += (change - chart.end_change[i]) * (0.25 if chart.end_change[i] else 1)
             end = chart.ends[i] = (chart.survey, anchor)
         return end is not None and end[0] == chart.survey
 
@@ -242,6 +247,7 @@ class ChartingAgent(Agent):
         return age > self._settings.revisit and rested > passage
 
     def _begin_survey(self, number: int, stamp: float) -> None:
-        self.chart.begin_survey(number)
+        self.chart.begin_survey(number, stamp - self._survey_from > 0.9 * self._settings.revisit)
+        self._explorer.made_way = False
         self._survey_from = self._explored_at = stamp
         self._at_rest = math.nan

@@ -45,6 +45,8 @@ class Chart:
             None,
             None,
         ]  # read at an end or an obstacle, and in which survey
+        self.end_change = [0.0, 0.0]  # by how much the reading there tends to change from survey to survey
+        self.staleness = 0.0  # the share of `revisit` that has passed
         self._tallies = (Tally(), Tally())  # up to the left and up to the right
         self._anchor: Anchor | None = None
         self._crossed: dict[int, Crossing] = {}  # the last time, in this survey
@@ -55,10 +57,11 @@ class Chart:
         self._values = self._weights = np.zeros(0)
         self._bulletins, self._told, self._repeats = 0, -1, 0
 
-    def begin_survey(self, number: int) -> None:
-        self.offset.close_survey(self.drift)
+    def begin_survey(self, number: int, on_time: bool) -> None:
+        """One that comes early follows a sudden change of the field, which may have passed for an offset."""
+        self.offset.close_survey(self.drift if on_time else math.inf)
         self.layers.clear()
-        self.survey, self.outdated, self._crossed, self._drift = number, False, {}, 0.0
+        self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time
 
     @property
     def drift(self) -> float:
@@ -176,6 +179,10 @@ class Chart:
         for side, neighbour in enumerate(neighbours):
             news, end = neighbour.latest, self.ends[side]
             anchor = end[1] if end else None
+            if anchor and own:
+                # Too much mass in an outer gap raises Φ by all of it, too little only by 1/n: so expect the worse.
+                more = min(self.end_change[side] * self.staleness, self.gap_mass / 3)
+                anchor = anchor._replace(value=anchor.value + math.copysign(more, anchor.value - own.value))
             if news and news.anchor:
                 there, value, doubt = news.anchor
                 anchor = Anchor(

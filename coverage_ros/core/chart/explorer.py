@@ -28,6 +28,7 @@ class Explorer:
         self._side = 1
         self._progress: tuple[float, float] | None = None  # when it last got further, and to where
         self._has_moved = False
+        self.made_way = False  # once is enough for a survey and a neighbour
 
     def plan(self, now: float, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
         """`wanted` ascends, and lies within the limits."""
@@ -48,8 +49,8 @@ class Explorer:
 
     def make_way(self, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
         """With no probe: drive to the far side of what nobody else can reach, until the neighbour has seen it."""
-        if not wanted or sides[0].shared == sides[1].shared:
-            self.target = None
+        if not wanted or sides[0].shared == sides[1].shared or self.made_way:
+            self.made_way, self.target = self.made_way or self.target is not None, None
             return
         self._side = int(sides[0].shared)
         sign = 2 * self._side - 1
@@ -60,12 +61,14 @@ class Explorer:
         self, x: float, i: int, side: Side, wanted: Sequence[float], under_way: bool
     ) -> tuple[float, float] | None:
         """How far off this robot's nearest wanted place on that side is, and where to drive to see all by it."""
-        sign = 2 * i - 1
+        sign, near = 2 * i - 1, 2 * OVERLAP * self._cell
         k = bisect_left(wanted, x) + i - 1
         if not 0 <= k < len(wanted):
             return None
         distance = abs(wanted[k] - x)
-        theirs = side.shared and distance > abs(side.edge - wanted[k]) + sign * self._cell / 2
+        beyond = abs(side.edge - wanted[k])
+        # What is near both is the left robot's. Head on, each would keep the other from the last cells.
+        theirs = side.shared and (distance > max(beyond, near) if i else beyond < max(distance, near))
         if theirs and not (under_way and distance < 3 * self._cell):
             return None
         while 0 <= k + sign < len(wanted) and abs(wanted[k + sign] - wanted[k]) < OVERLAP * self._cell:

@@ -110,5 +110,5 @@ class Offset:
 
 
 def _doubt(comparison: tuple[float, float, float], drift: float) -> float:
-    """The field may have changed between the two visits."""
-    return math.hypot(comparison[1], drift * comparison[2] / 2)
+    """The field may have changed between the two visits, and faster than robots happened to see it do."""
+    return math.hypot(comparison[1], 2 * drift * max(comparison[2], 0.1))
