@@ -61,7 +61,7 @@ def seconds(columns: Sequence[Column], rows: Sequence[tuple[str, ...]]) -> Array
         return times + DAY * np.cumsum(np.diff(times, prepend=times[0]) < -DAY / 2)  # past midnight
     else:
         raise BadTime("there is no telling the time; give a column of dates, as 2024-07-01 10:00", 0)
-    if np.nanmax(days % DAY, initial=0) > 0:
+    if np.fmax.reduce(days % DAY, initial=0) > 0:
         return days
     if clocks:
         return days + _times_of_day(cells[clocks[0]])
@@ -102,7 +102,7 @@ def _counted(texts: list[str], column: Column) -> Array:
     words = re.findall(r"[^\W_]+", folded(f"{column.heading} {column.unit_below}"))
     for size in (size for word in words[::-1] for it, size in _SECONDS_IN.items() if re.fullmatch(it, word)):
         return numbers * size
-    least = np.nanmin(numbers, initial=np.inf)
+    least = np.fmin.reduce(numbers, initial=np.inf)
     if least > 1e11:  # since 1970, in milli-, micro- or nanoseconds
         return numbers / 1000 ** np.floor(np.log10(least / 1e8) / 3)
     serial = 20_000 < least < 80_000 and ("date" in column.stem or np.nanmax(numbers) - least < 2000)
