@@ -16,9 +16,9 @@ class KinematicWorld(World):
         self._bodies: dict[str, tuple[Body, Outlet]] = {}
         self._under_way = not self.scenario.faults.current
         self.listen(wire.UP_SINCE, self._on_up)
+        self._pacer = Pacer(self) if self.paced else None  # first, since it shows the progress of the rest
         self.populate()
         self.start_ticking(self.period)
-        self._pacer = Pacer(self) if self.paced else None
 
     def spawn(self, name: str, s: float, founder: bool) -> None:
         scenario, robots = self.scenario, self.scenario.robots

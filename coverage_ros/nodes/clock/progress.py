@@ -34,4 +34,6 @@ class Progress:
         state = f"{min(agents, self._robots)} of {self._robots} robots are up"
         if self.connecting:
             return f"{state}, and {self.connecting} subscriptions have yet to hear anything"
-        return f"{state}; the simulator is getting ready" if agents >= self._robots else state
+        nodes = self._node.timekeeper.nodes if self._node.timekeeper else []
+        made = sum(len(list(node.publishers)) + len(node._subscriptions) for node in nodes)
+        return f"{state}, and the simulator has made {made} publishers and subscriptions"

@@ -60,6 +60,10 @@ class Timekeeper:
         keeper._timers[node] = []
         return keeper
 
+    @property
+    def nodes(self) -> list[Shell]:
+        return list(self._timers)
+
     def leave(self, node: Shell) -> None:
         self._timers.pop(node, None)
         if self._subscription and self._subscription[0] is node:

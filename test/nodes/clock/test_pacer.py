@@ -89,3 +89,23 @@ def test_a_law_that_hangs_is_left_behind_as_an_obstacle(coverage_ros, probe, tmp
     run.wait_for_output("robot_2/agent does not answer")
     wait_for(lambda: states.get("coverage: robot_2") == "obstacle: its agent is silent", lambda: states)
     os.kill(run.find("agent", "robot_2"), signal.SIGKILL)
+
+
+@pytest.mark.slow
+def test_time_waits_for_a_late_agent_and_the_start_shows_its_progress(coverage_ros, tmp_path):
+    law, gate = tmp_path / "late.py", tmp_path / "gate"
+    law.write_text(
+        "import os, sys, time\n"
+        "from coverage_ros import Law\n\n"
+        f"while 'robot_2' in sys.argv and not os.path.exists({str(gate)!r}):\n"
+        "    time.sleep(0.05)\n\n"
+        "class Late(Law):\n"
+        "    def step(self, state, view, from_left, from_right):\n"
+        "        return state, 0.0 * view.left\n"
+    )
+    run = coverage_ros("run", write_scenario(tmp_path, robots=ROBOTS), "--law", law, "--keep-running", *FAST)
+    run.wait_for_output("of 3 robots are up")
+    assert "Φ/Φ*" not in run.output
+    gate.touch()
+    run.wait_for_output("Φ/Φ*")
+    assert "starting without" not in run.output
