@@ -181,7 +181,8 @@ class Chart:
             anchor = end[1] if end else None
             if anchor and own:
                 # Too much mass in an outer gap raises Φ by all of it, too little only by 1/n: so expect the worse.
-                more = min(self.end_change[side] * self.staleness, self.gap_mass / 3)
+                dearest = min(0.025 * self.fleet.robots, 1 / 3)  # which costs 2.5% if it was in vain
+                more = min(self.end_change[side] * self.staleness, self.gap_mass * dearest)
                 anchor = anchor._replace(value=anchor.value + math.copysign(more, anchor.value - own.value))
             if news and news.anchor:
                 there, value, doubt = news.anchor
