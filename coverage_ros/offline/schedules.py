@@ -97,7 +97,8 @@ class _Schedule:
     def _faults(self) -> list[Callable[[], str | None]]:
         mishaps = self.mishaps
         faults: list[Callable[[], str | None]] = [self.remove, self.remove_an_end, self.remove_two, self.add]
-        faults += [self.new_field, self.blackout] + [self.spoil_probe] * 3 * bool(self.fleet.scenario.probe)
+        faults += [self.new_field, self.blackout]
+        faults += [self.spoil_probe] * 3 * bool(self.fleet.scenario.probe)
         if self.honest:
             return faults
         faults += [self.restart, self.garble]

@@ -13,7 +13,9 @@ from support.fleet import summary
 from support.stand_ins import least_distance, stand_ins
 
 ROOT = Path(__file__).resolve().parents[2]
-BLOCKS = re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.MULTILINE | re.DOTALL)
+BLOCKS = re.findall(
+    r"^```(\w*)\n(.*?)^```$", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.MULTILINE | re.DOTALL
+)
 LINES = [line for language, text in BLOCKS if language == "sh" for line in text.splitlines()]
 PLAN, MAP, ROS, PROBES, REHEARSAL, DOCTOR, HARDWARE = (shlex.split(line)[1:] for line in LINES)
 (TABLE,) = (text for language, text in BLOCKS if not language)
@@ -48,7 +50,9 @@ def test_the_floats_find_the_planned_depths_with_a_map_and_without():
 def test_they_do_on_ros(coverage_ros):
     run = coverage_ros(*ROS)
     run.succeeds()
-    assert [float(it) for it in re.findall(r"robots at (.*)", run.output)[-1].split()] == pytest.approx(DEPTHS, abs=0.02)
+    assert [float(it) for it in re.findall(r"robots at (.*)", run.output)[-1].split()] == pytest.approx(
+        DEPTHS, abs=0.02
+    )
 
 
 @pytest.mark.slow
@@ -56,8 +60,19 @@ def test_they_do_on_ros(coverage_ros):
 def test_stand_ins_for_the_readers_floats_pass_the_doctor_and_settle(start, coverage_ros, tmp_path):
     """They keep a faster clock than the wall's, which is all that the added flag says."""
     fleet = {f"f{i + 1}": [(0, 0, -depth, 0)] for i, depth in enumerate((2, 7, 12, 17, 22, 27))}
-    options = ("--flies", "--pose", "fluid_pressure", "--pose-topic", "pressure", "--thermometer", "--rate", 1)
-    floats = stand_ins(start, tmp_path, fleet, *options, "--noise", 0.005, "--time-constant", 0.5, "--clock", 5)
+    options = (
+        "--flies",
+        "--pose",
+        "fluid_pressure",
+        "--pose-topic",
+        "pressure",
+        "--thermometer",
+        "--rate",
+        1,
+    )
+    floats = stand_ins(
+        start, tmp_path, fleet, *options, "--noise", 0.005, "--time-constant", 0.5, "--clock", 5
+    )
     coverage_ros(*DOCTOR, "--use-sim-time").succeeds()
     coverage_ros(*HARDWARE, "--use-sim-time").succeeds(240)
     depths = np.array([-it.point[2] for it in floats])
