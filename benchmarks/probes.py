@@ -4,7 +4,7 @@ python benchmarks/probes.py                       everything
 python benchmarks/probes.py starts --count 5      fewer random starts
 python benchmarks/probes.py summer --days 10      a part of the summer
 
-The lakes are the published files in ../shared/data. Φ is worked out by the tests' own integral.
+The lakes are published files, in the folder COVERAGE_ROS_DATA. Φ is worked out by the tests' own integral.
 """
 
 import argparse
