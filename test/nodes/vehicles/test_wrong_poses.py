@@ -75,6 +75,7 @@ def test_nothing_moves_on_late_poses_with_no_heading_or_when_nobody_takes_the_co
     run.wait_for_output("command: twist_stamped")
     coverage_ros("start", trial.scenario, "--timeout", 4)
     wait_for(lambda: trial.named["sound"].point[0] > 2.5, lambda: f"the sound robot to move:\n{run.output}")
+    run.wait_for_output("1 robot at")  # the monitor has counted the others out
     run.interrupt()
     run.wait()
     trial.assert_safe()
