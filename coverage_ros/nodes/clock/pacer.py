@@ -72,6 +72,8 @@ class Pacer:
     def _on_ack(self, ack: Ack) -> None:
         if (ack.host, ack.pid) not in self._followers.latest:
             self._news_at = time.monotonic()
+        if ack.ending:  # the world now stands for the verdict, and not because the machine is slow
+            self._window = None
         self._followers.hear(ack)
         self._step_if_due()
 
