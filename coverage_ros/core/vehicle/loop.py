@@ -55,7 +55,10 @@ class VehicleLoop:
         self.heard = True  # somebody takes the commands
         self.pose: Pose | None = None  # the latest that was fit for use
         self._s, self._changed_at, self._taken_at, self._late = 0.0, 0.0, 0.0, False
-        self._ticked_at = -math.inf
+        self._ticked_at, self._counted = (
+            -math.inf,
+            0.0,
+        )  # the latter: seconds since then that are accounted for
         self._asleep = False  # in place and at rest, with a pose that has not changed since
         self._command = HALT  # in the world frame
         self._suspects: set[str] = set()
@@ -109,6 +112,9 @@ class VehicleLoop:
             self._changed_at = taken_at
             return
         self._asleep = False
+        self._count(
+            min(now - self._ticked_at, STALE)
+        )  # a prompt vehicle's pose shows the latest command already
         if before is None or guard.latch:
             self._motion.place(pose.point)
             self._changed_at = taken_at
@@ -116,12 +122,11 @@ class VehicleLoop:
                 self._confirmation.restart(pose.point)
             return
         seconds = max(taken_at - self._changed_at, 1e-3)
-        self._motion.expect(self._command.velocity)
         if cause := self._confirmation.see(before.point, pose.point, pose.yaw, seconds, age):
             guard.distrust(cause)
         elif self._confirmation.proven:
             guard.may_return()
-        self._motion.see(before.point, pose.point, seconds, age, min(now - self._ticked_at, STALE))
+        self._motion.see(before.point, pose.point, seconds, age)
         # A source may repeat a pose for a while, and then show all the motion since.
         self._changed_at = (
             taken_at if pose.point != before.point else max(self._changed_at, taken_at - self._limits.lag)
@@ -133,14 +138,8 @@ class VehicleLoop:
         self._ticked_at = now
         if self._asleep and self.heard and guard.in_place(now):
             return HALT
-        meant = motion.command(self._command.velocity, seconds)
-        if self.state.driving:
-            if cause := confirmation.command(
-                meant, self._command.turn, seconds, self.state is State.IN_PLACE
-            ):
-                guard.distrust(cause)
-        else:
-            confirmation.halt(seconds)
+        self._count(seconds)
+        self._counted = 0.0
         if pose is None:
             self.state = self._permit(now, Outlook()).state
             return HALT
@@ -181,6 +180,18 @@ class VehicleLoop:
             return None
         (x, y, z), (ox, oy, oz, yaw) = self._setpoint, self.origin
         return turned((x - ox, y - oy, z - oz), -yaw), self._setpoint_yaw - yaw
+
+    def _count(self, since_the_tick: float) -> None:
+        """Account for the command that is in force, up to now."""
+        seconds = since_the_tick - self._counted
+        if seconds < 1e-9:
+            return
+        self._counted, command = since_the_tick, self._command
+        meant = self._motion.command(command.velocity, seconds)
+        if not self.state.driving:
+            self._confirmation.halt(seconds)
+        elif cause := self._confirmation.command(meant, command.turn, seconds, self.state is State.IN_PLACE):
+            self.guard.distrust(cause)
 
     def _permit(self, now: float, outlook: Outlook) -> Permit:
         permit = self.guard.permit(now, outlook)

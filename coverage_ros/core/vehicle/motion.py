@@ -40,10 +40,9 @@ class Motion:
         self._variance, self._count, self._age = 0.0, 0, 0.0
         self.resting = True
 
-    def place(self, point: Vector, uncounted: float = 0.0) -> None:
-        """Start afresh from a pose. The next `command` will cover `uncounted` seconds from before it came."""
-        u, v, w = self._velocity
-        self.point, self._moved = point, [-u * uncounted, -v * uncounted, -w * uncounted]
+    def place(self, point: Vector) -> None:
+        """Start afresh from a pose."""
+        self.point, self._moved = point, [0.0] * 3
 
     @property
     def at_its_limit(self) -> bool:
@@ -81,19 +80,11 @@ class Motion:
         self.resting = widest < AT_REST and meant == STILL
         return meant
 
-    def expect(self, velocity: Vector) -> None:
-        """This command has just gone out, and a prompt vehicle's next pose shows it already."""
-        for axis, (speed, drift) in enumerate(zip(velocity, self.drift, strict=True)):
-            self.low[axis], self.high[axis] = (
-                min(self.low[axis], speed + drift),
-                max(self.high[axis], speed + drift),
-            )
-
-    def see(self, before: Vector, point: Vector, seconds: float, age: float, uncounted: float) -> None:
+    def see(self, before: Vector, point: Vector, seconds: float, age: float) -> None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if point == before:
             # It may be a repeat. A real drift will show itself again as soon as it is held against any less.
-            self.place(point, uncounted)
+            self.place(point)
             if any(self._estimate):
                 kept = math.exp(-2 * min(seconds, 1 / self._limits.pose_rate) / self._learning)
                 self._estimate = [it * kept for it in self._estimate]
@@ -113,7 +104,7 @@ class Motion:
             product = max(product, -surprise * self._surprise[axis])
             self._surprise[axis] = surprise
             if weight < 1:
-                expected = was + self._moved[axis] + self._velocity[axis] * uncounted
+                expected = was + self._moved[axis]
                 filtered[axis] = expected + weight * (point[axis] - expected)
                 step = filtered[axis] - was
             if (
@@ -127,7 +118,7 @@ class Motion:
         self._count = min(self._count + 1, MEMORY)
         self._variance += (product - self._variance) / max(self._count, 10)
         self.noise = max(self._limits.noise, math.sqrt(self._variance))
-        self.place((filtered[0], filtered[1], filtered[2]), uncounted)
+        self.place((filtered[0], filtered[1], filtered[2]))
         self._age = age
         self.low, self.high = self._now_low[:], self._now_high[:]
         self._judge_drift(blur)

@@ -66,6 +66,17 @@ def test_speeding_up_is_not_taken_for_drift(prompt):
         assert not any(it.drifting for it in fleet.reports.values())
 
 
+def test_a_prompt_vehicle_that_is_braked_hard_by_a_neighbour_is_not_taken_for_stuck():
+    fleet = fleet_of({"start": "left", "count": 2, "max_speed": 1.0, "min_gap": 0.1}, {"length": 8})
+    follower, leader = fleet.robots.values()
+    follower.prompt = leader.prompt = True
+    run(fleet, 1.3)
+    leader.tracker.frozen = True
+    for _ in range(100):
+        fleet.tick()
+        assert not fleet.reports["robot_1"].state.faulty
+
+
 def test_a_sluggish_boat_settles_with_no_new_key():
     fleet = fleet_of(LAB | {"drive": "holonomic", "max_acceleration": 0.2})
     for robot in fleet.robots.values():
