@@ -189,6 +189,8 @@ class DriverNode(FleetNode):
                 seat.guard.fences = UNFENCED
             if not self.simulation:
                 loop.heard, loop.origin = seat.send.heard, self.sources[name].origin
+            elif self.backend == "gazebo" and loop.state is State.NOT_MOVING:
+                loop.start()  # its poses are true, and it holds all robots still while it adds or removes one
             command = loop.tick(now, seconds)
             self._send(seat, command, loop.state.driving)
             if not self.simulation:

@@ -119,7 +119,7 @@ def check_for_real_vehicles(node: Shell, robots: Robots) -> None:
         if node.count_publishers(pose) > 1 and node.count_subscribers(command) > 1:
             _give_up(
                 node,
-                f"a vehicle on this host publishes {pose} and takes {command}, as the simulated {name} does; "
+                f"a real vehicle publishes {pose} and takes {command}, as the simulated {name} does; "
                 "end it, or give the simulation another ROS_DOMAIN_ID or a `fleet` name",
             )
 

@@ -157,6 +157,7 @@ class Watch:
         """Needs at least one observation."""
         times, places, ratios = zip(*self._samples.items(), strict=True)
         names = tuple(dict.fromkeys(name for sample in places for name in sample))
+        cramped = self.assessment and self.assessment.cramped and not self.berth
         return Record(
             law=law,
             backend=backend,
@@ -179,7 +180,5 @@ class Watch:
             off_line=off_line,
             top_speed=top_speed,
             notes=notes,
-            phi_reachable=self.assessment.phi_reachable
-            if self.assessment and self.assessment.cramped
-            else None,
+            phi_reachable=self.assessment.phi_reachable if self.assessment and cramped else None,
         )

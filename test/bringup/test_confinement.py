@@ -73,9 +73,9 @@ def test_a_vehicle_that_names_the_laptop_as_a_peer_hears_nothing_of_a_simulation
     assert len(vehicle.commands) == len(by_multicast.commands) == 0
     run.close()
 
-    # The vehicle was listening all along.
-    laptop.start(*COMMAND, "run", scenario, "--open-network", **lab)
-    wait_for(lambda: len(vehicle.commands), "commands from a simulation that is not confined")
+    # The vehicles were within reach all along: a simulation that is not confined finds them, and gives up.
+    opened = laptop.start(*COMMAND, "run", scenario, "--open-network", **lab)
+    assert opened.wait() != 0 and "a real vehicle publishes" in opened.output
 
 
 @pytest.mark.ros

@@ -141,7 +141,7 @@ def test_a_simulation_ends_when_a_vehicle_on_its_own_host_has_its_topics(coverag
     wait_for(lambda: len(vehicle.poses), "the vehicle")
     run = coverage_ros("run", sloping(tmp_path, "lab", 1, 5))
     assert run.wait() == 1
-    assert "a vehicle on this host publishes /robot_1/odom" in run.output and "Traceback" not in run.output
+    assert "a real vehicle publishes /robot_1/odom" in run.output and "Traceback" not in run.output
     wait_for(lambda: not vehicle.speed, "a standstill", 5)
     assert vehicle.point[0] < 0.6  # the simulated one was bound for 1.6
 
