@@ -103,7 +103,7 @@ class Confirmation:
             self._outdone_for = self._outdone_for + seconds if self._motion.at_its_limit else 0.0
             if self._outdone_for > self._patience:
                 return State.WRONG_WAY
-        if abs(self._turned) > UNSEEN_TURN + self._limits.max_turn_rate * self._limits.lag:
+        if abs(self._turned) > UNSEEN_TURN + abs(turn) * self._limits.lag:
             return State.NOT_MOVING
         return None
 

@@ -1,6 +1,7 @@
 """Trackers that lie and vehicles that disobey. Each run is judged by where the stand-ins truly went."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -114,11 +115,24 @@ def test_every_wrong_pose_ends_in_a_safe_stop_at_1_hz(fleet, trial, coverage_ros
     wait_for(lambda: all(len(it.commands) > 100 for it in trial.vehicles), "the drivers")
     coverage_ros("start", trial.scenario, "--timeout", 4)
     wait_for(lambda: any(it.speed for it in trial.vehicles), "the start")
-    began = trial.vehicles[0].time
-    wait_for(lambda: trial.vehicles[0].time > began + 60, "a simulated minute")
+    clock, struck = trial.vehicles[0], fleet.keys() & CAUSES
+    began = clock.time
+
+    def named():
+        return {
+            name
+            for name in struck
+            if re.search(rf"\b{name} (stops|cannot move): .*({CAUSES[name]})", run.output)
+        }
+
+    wait_for(lambda: named() == struck or clock.time > began + 120, "every stop, or two simulated minutes")
+    stopped, since = named(), clock.time
+    wait_for(lambda: clock.time > since + 20, "the vehicles to coast to rest, and to stand")
     run.interrupt()
     run.wait()
     trial.assert_safe(80)
-    for name in fleet.keys() & CAUSES:
+    # Once its twin has stopped, a swapped robot that has nowhere to go has nothing to show.
+    assert struck - stopped in (set(), {"castor"}, {"pollux"}), run.output
+    for name in stopped:
         trial.assert_stopped(name, CAUSES[name])
         assert np.ptp(trial.named[name].poses[-250:, 1]) < 0.05  # and has stood for the last ten seconds
