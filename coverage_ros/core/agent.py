@@ -42,7 +42,7 @@ class Agent:
     def _restart(self) -> None:
         self.round = 0
         self._state: Any = None
-        self._turns: list[Turn] = []  # the last two spoken; empty until the law has started
+        self._turns: tuple[Speech, Speech] = ((), ())  # the last two spoken; empty until the law has started
         self._links: list[Link | None] = [None, None]
         self._reading: Reading | None = None
         self._gaps = (0.0, 0.0)
@@ -108,7 +108,7 @@ class Agent:
                 link.wait(elapsed)
         # Half a round of slack on either side keeps a jittery timer from losing rounds.
         self._credit = math.inf if math.isinf(self._rate) else min(self._credit + elapsed * self._rate, 1.5)
-        if not self._turns:
+        if not self._turns[1]:
             self._state = self._law.start(self._view())
             self._stepped_from = self._here
             self._speak(self._view())
@@ -121,13 +121,14 @@ class Agent:
 
     def hear(self, name: str, speech: Speech, now: float) -> Speech | None:
         turns = turns_in(speech, self._law.words)
-        link = next((link for link in self._links if link and link.name == name), None)
-        if not (turns and link and self._reading and self._turns):
+        left, right = self._links
+        link = left if left and left.name == name else right
+        if not (turns and link and link.name == name and self._reading and self._turns[1]):
             return None
         own_round = link.hear(turns, self.round, self._reading.stamp)
         jumped = own_round > self.round
         if jumped:
-            self._turns = [self._turns[-1]._replace(round=own_round)]
+            self._turns = ((), (own_round, *self._turns[1][1:]))
             self._enter(own_round)
         if now - self._sensed_at <= BLIND_AFTER and (self._advance() or jumped) and not self._pause:
             self._spoke = True
@@ -148,13 +149,17 @@ class Agent:
         """Take the rounds that are due and that both neighbours are ready for. That is two at most."""
         steps = 0
         while steps < 2 and self._credit >= 0.5:
-            left, right = (link if link and not link.silent else None for link in self._links)
+            left, right = self._heard()
             if (left and self.round not in left.turns) or (right and self.round not in right.turns):
                 break
             self._step(left, right)
             self._credit -= 1
             steps += 1
         return steps > 0
+
+    def _heard(self) -> tuple[Link | None, Link | None]:
+        left, right = self._links
+        return None if left is None or left.silent else left, None if right is None or right.silent else right
 
     def _step(self, left: Link | None, right: Link | None) -> None:
         from_left = from_right = (0.0,) * self._law.words
@@ -180,10 +185,10 @@ class Agent:
     def _view(self, *movements: float) -> View:
         assert self._reading
         if self._law.words:
-            first, last = (link is None or link.silent for link in self._links)
-        else:
-            first, last = (name in (END, OBSTACLE) for name in self._reading.neighbours)
-        return View(*self._gaps, first, last, *movements)
+            left, right = self._heard()
+            return View(*self._gaps, left is None, right is None, *movements)
+        before, after = self._reading.neighbours
+        return View(*self._gaps, before in (END, OBSTACLE), after in (END, OBSTACLE), *movements)
 
     def _enter(self, number: int) -> None:
         self.round = number
@@ -195,10 +200,10 @@ class Agent:
         assert self._reading
         to_go = 0.0 if self._aim is None else self._aim - self._here
         turn = Turn(self.round, self._reading.stamp, to_go, self._metres, *self._law.speak(self._state, view))
-        self._turns = [*self._turns[-1:], turn]
+        self._turns = (self._turns[1], turn.numbers())
 
     def _speech(self) -> Speech | None:
-        return sum((turn.numbers() for turn in self._turns), ()) if self._law.words else None
+        return self._turns[0] + self._turns[1] if self._law.words else None
 
     def _plan(self, reading: Reading) -> None:
         """Turn the aim into metres, no further than the sensors see."""

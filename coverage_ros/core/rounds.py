@@ -38,16 +38,13 @@ Speech = tuple[float, ...]  # the numbers of one or two turns, the older first
 
 def turns_in(speech: Speech, words: int) -> list[Turn]:
     """The turns of a well-formed speech, and none for any other."""
-    size = HEAD + 2 * words
-    if len(speech) not in (size, 2 * size):
+    size, numbers = HEAD + 2 * words, tuple(speech)
+    if len(numbers) not in (size, 2 * size):
         return []
-    turns = []
-    for i in range(0, len(speech), size):
-        turn = _turn(tuple(speech[i : i + size]))
-        if turn is None:
-            return []
-        turns.append(turn)
-    return turns
+    older, newer = _turn(numbers[:size]), _turn(numbers[-size:])
+    if not (older and newer):
+        return []
+    return [older, newer] if len(numbers) > size else [newer]
 
 
 @lru_cache(maxsize=1024)  # each turn comes twice, and to two neighbours that may share a process
@@ -74,20 +71,18 @@ class Link:
         self.push = 0.0
         self._timeout = timeout
         self._patience = FIRST_CONTACT * timeout
-
-    @property
-    def silent(self) -> bool:
-        return self._patience <= 0
+        self.silent = False
 
     def wait(self, seconds: float) -> None:
         self._patience -= seconds
-        if self.silent:
-            self.push = 0.0
+        if self._patience <= 0:
+            self.silent, self.push = True, 0.0
 
     def hear(self, turns: list[Turn], own_round: int, own_stamp: float) -> int:
         """Keep the turns that are still to be used. Returns the round that this robot must now be in."""
-        self._patience = self._timeout
-        own_round = max(own_round, turns[0].round)
+        self._patience, self.silent = self._timeout, False
+        if own_round < turns[0].round:
+            own_round = turns[0].round
         for turn in turns:
             if own_round <= turn.round <= own_round + 1 and turn.round not in self.turns:
                 # A stamp from a clock that disagrees with ours says less than the time of arrival.
@@ -97,5 +92,6 @@ class Link:
         return own_round
 
     def forget_before(self, own_round: int) -> None:
-        for number in [number for number in self.turns if number < own_round]:
-            del self.turns[number]
+        for number in tuple(self.turns):
+            if number < own_round:
+                del self.turns[number]
