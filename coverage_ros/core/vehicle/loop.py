@@ -55,10 +55,8 @@ class VehicleLoop:
         self.heard = True  # somebody takes the commands
         self.pose: Pose | None = None  # the latest that was fit for use
         self._s, self._changed_at, self._taken_at, self._late = 0.0, 0.0, 0.0, False
-        self._ticked_at, self._counted = (
-            -math.inf,
-            0.0,
-        )  # the latter: seconds since then that are accounted for
+        self._ticked_at = -math.inf
+        self._counted = 0.0  # seconds since then that are accounted for
         self._asleep = False  # in place and at rest, with a pose that has not changed since
         self._command = HALT  # in the world frame
         self._suspects: set[str] = set()
@@ -112,9 +110,8 @@ class VehicleLoop:
             self._changed_at = taken_at
             return
         self._asleep = False
-        self._count(
-            min(now - self._ticked_at, STALE)
-        )  # a prompt vehicle's pose shows the latest command already
+        # A prompt vehicle's pose shows the latest command already.
+        self._count(min(now - self._ticked_at, STALE))
         if before is None or guard.latch:
             self._motion.place(pose.point)
             self._changed_at = taken_at
@@ -163,7 +160,7 @@ class VehicleLoop:
         command = self.steering.steer(Pose(pose.stamp, rest, pose.yaw), s, permit, seconds, motion.drift)
         if self._pulses.speed:
             if permit.state is State.IN_PLACE and not permit.speed:
-                self._pulses.arrive()
+                self._pulses.arrive(seconds, confirmation.stalled)
             command = Command(self._pulses.shape(command.velocity, seconds), command.turn)
         if self._interface.setpoints:
             command = self._move_setpoint(pose, rest, s, permit.state, command, seconds)

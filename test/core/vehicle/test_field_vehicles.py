@@ -150,3 +150,14 @@ def test_the_gap_holds_across_the_join_of_a_closed_route(shape, tmp_path):
     first, *_, last = (robot.body for robot in fleet.robots.values())
     gaps = [math.dist(first.pose.point, last.pose.point) for _ in range(400) if run(fleet, TICK).size]
     assert 0.5 <= min(gaps) < 0.6
+
+
+@pytest.mark.parametrize("at", [5, 6])
+def test_a_hitch_is_not_kept_for_a_dead_band(at):
+    """The static law adds up what each robot falls short by, so pulses that stayed would hold it off the optimum."""
+    fleet = fleet_of({"count": 5, "max_speed": 2, "max_acceleration": 8, "min_gap": 0.2}, law="static")
+    run(fleet, at)
+    fleet.robots["robot_3"].stuck = True
+    run(fleet, 2)
+    fleet.robots["robot_3"].stuck = False
+    assert_settled(run(fleet, 20), gap=0.2, tolerance=1.002)
