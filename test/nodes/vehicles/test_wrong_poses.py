@@ -96,11 +96,11 @@ AT_1_HZ = {
         "occluded": [44, *failing("occluded", 3)],
     },
     "mix-ups": {
-        "castor": [8, *swapped("pollux")],
+        "castor": [4.5, *swapped("pollux")],
         "stuck": [17, "--fault", "stuck"],
-        "pollux": [38, *swapped("castor")],
-        "late": [46, "--latency", 4],
-        "jumped": [54, *failing("jumped", 3)],
+        "pollux": [40, *swapped("castor")],
+        "late": [48, "--latency", 4],
+        "jumped": [56, *failing("jumped", 3)],
     },
 }
 CAUSES = {"frozen": NOT_MOVING, "reversed": WRONG_WAY, "occluded": "jumped", "stuck": NOT_MOVING}
