@@ -71,16 +71,19 @@ class Link:
         self.push = 0.0
         self._timeout = timeout
         self._patience = FIRST_CONTACT * timeout
-        self.silent = False
+
+    @property
+    def silent(self) -> bool:
+        return self._patience <= 0
 
     def wait(self, seconds: float) -> None:
         self._patience -= seconds
         if self._patience <= 0:
-            self.silent, self.push = True, 0.0
+            self.push = 0.0
 
     def hear(self, turns: list[Turn], own_round: int, own_stamp: float) -> int:
         """Keep the turns that are still to be used. Returns the round that this robot must now be in."""
-        self._patience, self.silent = self._timeout, False
+        self._patience = self._timeout
         if own_round < turns[0].round:
             own_round = turns[0].round
         for turn in turns:
