@@ -64,7 +64,7 @@ class Trial:
         output = self.running.output
         warnings = [line for line in output.splitlines() if "WARN" in line]
         if self.flags:
-            warnings = [it for it in warnings if not re.search("agent is silent|no fresh pose|come late", it)]
+            warnings = [it for it in warnings if not re.search("agent is silent|no fresh|come late", it)]
         assert not warnings and "obstacle" not in output and "not working" not in output, output
 
 

@@ -14,6 +14,8 @@ from .. import wire
 from ..shell import Shell
 from .local_frame import LocalFrame, Origin
 
+DISCOVERY = 3.0  # seconds by which one of a vehicle's topics may be found later than another
+
 
 class Unusable(Exception):
     """A well-formed message that must not be taken for the vehicle's pose. The text gives cause and remedy."""
@@ -34,6 +36,7 @@ class PoseSource:
         self.stale = limits_of(scenario).stale
         self.problem = ""  # what is wrong with its latest pose
         self._stamp = 0.0
+        self._found_at: dict[str, float] = {}  # by topic
         setpoints = self.robots.command == "position"
         self._local = LocalFrame(self.stale) if setpoints and self.vehicle.local_topic else None
 
@@ -57,6 +60,7 @@ class PoseSource:
 
     def take(self, inlet: Inlet, now: float, value: Any) -> Pose | None:
         """The new pose that this value gives, if any."""
+        self._found_at.setdefault(inlet.topic.name, now)
         problem, self.problem = self.problem, ""
         try:
             pose = inlet.read(now, value)
@@ -72,13 +76,18 @@ class PoseSource:
         self._stamp = pose.stamp
         return pose
 
+    def discovering(self, now: float) -> bool:
+        """Some of its topics have only just been found, and the others may yet be."""
+        heard = self._found_at
+        return len(heard) < len(self.inlets()) and now - min(heard.values(), default=now) < DISCOVERY
+
     def subscribe(
         self, node: Shell, on_pose: Callable[[Pose], None], on_problem: Callable[[str], None]
     ) -> list[Any]:
         def receive(inlet: Inlet, value: Any) -> None:
             if pose := self.take(inlet, node.now(), value):
                 on_pose(pose)
-            if self.problem:
+            if self.problem and not self.discovering(node.now()):
                 on_problem(self.problem)
 
         return [node.listen(inlet.topic, partial(receive, inlet)) for inlet in self.inlets()]

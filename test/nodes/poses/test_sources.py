@@ -3,6 +3,7 @@
 import cmath
 import math
 import random
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -98,6 +99,14 @@ def fix(east, north, sigma=0.5, status=0):
     return message
 
 
+def test_a_topic_that_is_found_a_moment_after_the_fix_is_not_yet_missed(boat):
+    source = boat(drive="differential", heading_topic="/a/imu")
+    assert math.isnan(feed(source, 1, fix(120, -3)).yaw)
+    assert source.discovering(1.5) and not source.discovering(10)
+    feed(source, 1.6, Imu(), inlet=1)
+    assert not source.discovering(1.7)
+
+
 def test_a_fix_is_placed_on_the_route_with_the_imus_heading(boat):
     source = boat(drive="differential", heading_topic="/a/imu")
     imu = Imu()
@@ -168,7 +177,8 @@ def test_tf_is_composed_from_the_map_down_to_the_base():
     source = source_for(pose="tf")
 
     def hear(now, *links, static=False):
-        return source.take(Inlet(None, lambda now, it: source.read(now, it, static)), now, list(links))
+        topic = SimpleNamespace(name="/tf_static" if static else "/tf")  # the real ones need tf2_msgs
+        return source.take(Inlet(topic, lambda now, it: source.read(now, it, static)), now, list(links))
 
     def odometry(now):
         return hear(now, transform(now, "odom", "base_footprint", 2, 0, math.pi / 2))
