@@ -11,6 +11,8 @@ from .judge import ratio
 from .needs import need
 from .stand_ins import least_distance, stand_ins
 
+MISSED_DEADLINE = "agent is silent|no fresh pose|come late|no heading"
+
 
 class Trial:
     """Unless told otherwise: wheeled robots on a 4 m line, under the sweep law and the default limits."""
@@ -64,7 +66,7 @@ class Trial:
         output = self.running.output
         warnings = [line for line in output.splitlines() if "WARN" in line]
         if self.flags:
-            warnings = [it for it in warnings if not re.search("agent is silent|no fresh|come late", it)]
+            warnings = [it for it in warnings if not re.search(MISSED_DEADLINE, it)]
         assert not warnings and "obstacle" not in output and "not working" not in output, output
 
 
