@@ -76,10 +76,13 @@ class PoseSource:
         self._stamp = pose.stamp
         return pose
 
+    def heard_for(self, now: float) -> float:
+        """Seconds since the first message on any of its topics."""
+        return now - min(self._found_at.values(), default=now)
+
     def discovering(self, now: float) -> bool:
         """Some of its topics have only just been found, and the others may yet be."""
-        heard = self._found_at
-        return len(heard) < len(self.inlets()) and now - min(heard.values(), default=now) < DISCOVERY
+        return self.heard_for(now) < DISCOVERY and len(self._found_at) < len(self.inlets())
 
     def subscribe(
         self, node: Shell, on_pose: Callable[[Pose], None], on_problem: Callable[[str], None]

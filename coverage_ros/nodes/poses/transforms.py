@@ -26,7 +26,6 @@ class TransformSource(PoseSource):
         self._map = self.vehicle.pose_frame or "map"
         self._base = self.vehicle.base_frame or "base_link"
         self._links: dict[str, tuple[float, Link]] = {}  # by child; a static one came at infinity
-        self._first_heard = math.inf
 
     def own_inlets(self) -> list[Inlet]:
         moving, static = transforms(self.vehicle.pose_topic)
@@ -37,11 +36,10 @@ class TransformSource(PoseSource):
 
     def read(self, now: float, links: list[Link], static: bool) -> Pose | None:
         self._links.update((link.child, (math.inf if static else now, link)) for link in links)
-        self._first_heard = min(self._first_heard, now)
         chain = self._chain()
         top = chain[-1][1].parent if chain else self._base
         if top != self._map:
-            if now - self._first_heard < CORRECTION_LIFE:
+            if self.heard_for(now) < CORRECTION_LIFE:
                 return None
             raise Unusable(
                 f"no transform: on {self.vehicle.pose_topic}, nothing lies above {top!r}, so {self._base!r} is "
