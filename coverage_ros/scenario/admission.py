@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from ..core.errors import InputError
 from ..core.line import Line
 from ..core.placement import free_place
+from ..core.vehicle.setpoint import POSITION_LOOP
 from .limits import limits_of
 from .model import Robots, Scenario
 
@@ -31,6 +33,8 @@ class Admission:
     ) -> tuple[str, float]:
         """The newcomer's name, and the nearest place where the `others`, each (place, speed), can brake for it."""
         line, limits = scenario.line, limits_of(scenario)
+        if scenario.robots.command == "position":
+            limits = replace(limits, response_time=limits.response_time + POSITION_LOOP)
         if not line.start <= wanted <= line.end:
             raise Refused(
                 f"cannot add a robot at {wanted:g}: the line runs from {line.start:g} to {line.end:g}"

@@ -40,7 +40,9 @@ class Errand:
         left = math.dist(point, self._spur.point(self._spur.end)) if self._spur else 0.0
         at, before, old = self._checked
         due = not 0 <= now - at < PATIENCE * self._limits.lag
-        if self._spur is None or (due and (line is not old or left > before - self._near)):
+        stalled = due and self._spur is not None and left > before - self._near
+        near = max(self._near, self._limits.max_stray / 2 * stalled)  # on duty, the others make room for it
+        if self._spur is None or stalled or (due and line is not old):
             plan = self._off_the_line if self.state is State.LEAVING else self._onto_the_line
             goal = plan(line, point, others)
             left, due = math.dist(point, goal), True
@@ -48,7 +50,7 @@ class Errand:
         self._checked = (now, left, line) if due else self._checked
         if self.state is State.LEAVING and left < self._near:
             self.state = State.RECALLED
-        elif self.state is State.REJOINING and max(_off(line, point), _off(line, rest)) < self._near:
+        elif self.state is State.REJOINING and max(_off(line, point), _off(line, rest)) < near:
             self.state = self._spur = None
         return self._spur or line
 

@@ -63,6 +63,7 @@ class Guard:
         self.latch: State | None = None  # the first of them that puts the pose in doubt
         self.trusted = math.nan  # the latest place from before that
         self.fences = UNFENCED  # places where another robot may be, though no range shows it
+        self.leap = 0.0  # metres by which its pose may be out, after a step that no motion explains
         self.whereabouts = Whereabouts(limits)
         self.late = False  # poses come, but too late
         self.orphaned = False  # the station has been silent for too long
@@ -161,6 +162,8 @@ class Guard:
         if self._pose_is_nan:
             return
         displaced = self.latch and self.latch.displaced
+        if self._ranges[0][0] > -math.inf:
+            self.whereabouts.apart = max(min(self._range(0), self._range(1)), self._limits.min_gap)
         if cause := self.whereabouts.see(now, stamp, point, yaw, self.by_hand):
             self.distrust(cause)
             if cause.displaced:
@@ -221,7 +224,8 @@ class Guard:
         )
         to_go = self._to_go(outlook.lead, outlook.drifting, outlook.waits)
         if min(left, right) < -limits.clearance / 2:  # it stands beyond a fence
-            to_go = min(self._range(1), 0.0) - min(self._range(0), 0.0) or to_go
+            out = min(self._range(1), 0.0) - min(self._range(0), 0.0)
+            to_go = out if to_go * out < out * out else to_go  # unless its goal lies further that way
         if abs(to_go) < abs(outlook.trial) * (3 if self._trial else 1):
             # It keeps its way until the room there is used up, also away from a goal that it leaves behind.
             # Turning back any sooner would show nothing.
@@ -283,7 +287,8 @@ class Guard:
     def spare(self, side: int) -> float:
         """Metres that it could go to that side, if its neighbour stood still and nothing drifted."""
         limits, to_the_end = self._limits, (2 * side - 1) * (self._ends[side] - self._s)
-        return min(self._range(side) - limits.min_gap - 4 * limits.noise, to_the_end - 3 * limits.noise)
+        spare = min(self._range(side) - limits.min_gap - 4 * limits.noise, to_the_end - 3 * limits.noise)
+        return spare - self.leap
 
     def _range(self, side: int) -> float:
         metres, fence = self._ranges[side][1], self.fences[side]
@@ -296,8 +301,8 @@ class Guard:
         sign, stamp, metres, limits = 2 * side - 1, self._ranges[side][0], self._range(side), self._limits
         driven = sign * (self._s - self._place_at(stamp))
         # The neighbour may be coming this way under the same rule, so each has half of the room between them.
-        room = (metres - limits.clearance) / 2 - max(driven, 0.0)
-        return min(room, sign * (self._ends[side] - self._s) - limits.leeway - 4 * limits.noise)
+        room = (metres - self.leap - limits.clearance) / 2 - max(driven, 0.0)
+        return min(room, sign * (self._ends[side] - self._s) - self.leap - limits.leeway - 4 * limits.noise)
 
     def _speed_into(self, room: float, behind: float, side: int, outlook: Outlook) -> float:
         """The speed from which the robot can react and brake within its room on that side."""

@@ -14,6 +14,7 @@ from .limits import Limits
 
 Ball = tuple[float, float, float, float]  # a robot's point, and the metres from it that the robot may be
 Walls = Sequence[tuple[Vector, float]]  # a unit vector, and the greatest speed over ground that way
+LEAD = 1.25  # times the way that it has yet to coast, during which the other robot takes up more of the room
 GLANCING = 0.1  # cosine; a wall that the line meets more shallowly is slid along, and slows nobody
 
 
@@ -22,15 +23,21 @@ def horizon(limits: Limits) -> float:
     return limits.clearance + 3 * limits.stopping_distance(limits.max_speed + limits.drift)
 
 
-def walls_round(limits: Limits, balls: Iterable[Ball], point: Vector, rest: Vector, unseen: float) -> Walls:
-    """For a vehicle last seen at `point`, which would coast to `rest`, and may have gone `unseen` metres."""
+def walls_round(
+    limits: Limits, balls: Iterable[Ball], point: Vector, rest: Vector, unseen: float, leap: float = 0.0
+) -> Walls:
+    """For a vehicle last seen at `point`, which would coast to `rest`, and may have gone `unseen` metres.
+
+    That point may be out by `leap` metres.
+    """
     walls = []
     x, y, z = point
     for a, b, c, radius in balls:
         if metres := math.dist(point, (a, b, c)):
             normal = u, v, w = (a - x) / metres, (b - y) / metres, (c - z) / metres
             lead = (rest[0] - x) * u + (rest[1] - y) * v + (rest[2] - z) * w
-            speed = limits.speed_within((metres - radius - limits.clearance) / 2, max(lead, unseen))
+            room = (metres - radius - leap - limits.clearance) / 2
+            speed = limits.speed_within(room, max(LEAD * lead, unseen))
             if speed < limits.max_speed + limits.drift:
                 walls.append((normal, speed))
     return walls

@@ -84,6 +84,7 @@ class VehicleLoop:
         doubt, state = self._pilot.check.doubt, self.state
         if state.displaced or state is State.NO_POSE or state is State.LATE:
             doubt = max(doubt, self.guard.whereabouts.travel)
+        doubt += self.guard.leap
         place = self._trusted if doubt or state.faulty else math.nan
         return Report(
             state,
@@ -94,6 +95,7 @@ class VehicleLoop:
             self._life,
             self._reminded,
             self._pilot.departure.word,
+            self._pilot.downstream(self._s) if self._line is self._route else 0,
         )
 
     @property
@@ -246,7 +248,10 @@ class VehicleLoop:
             guard.distrust(cause)
         elif check.proven:
             guard.may_return()
-        self._pilot.motion.see(before.point, pose.point, seconds, age)
+        if not guard.by_hand and check.leapt(now, before.point, pose.point):
+            self._pilot.motion.place(pose.point)  # it is no drift
+        else:
+            self._pilot.motion.see(before.point, pose.point, seconds, age)
         self._pilot.departure.see(pose.point)
         # A source may repeat a pose for a while, and then show all the motion since.
         self._changed_at = (
@@ -256,7 +261,7 @@ class VehicleLoop:
     def tick(self, now: float, seconds: float) -> Command:
         """The next command, in the vehicle's own frame. The last one has been in force for `seconds`."""
         guard, motion, pose = self.guard, self._pilot.motion, self.pose
-        self._ticked_at = now
+        self._ticked_at, guard.leap = now, self._pilot.check.leap.metres(now)
         no_heading = self._needs_heading and pose and math.isnan(pose.yaw)
         guard.unfit = State.UNHEARD if not self.heard else State.NO_HEADING if no_heading else None
         if self._asleep and guard.in_place(now):

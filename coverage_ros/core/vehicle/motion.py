@@ -34,7 +34,7 @@ class Motion:
         self.point = STILL  # where it was at the last pose, with the noise filtered
         self.low, self.high = [0.0] * 3, [0.0] * 3  # the envelope since the pose before
         self._now_low, self._now_high = [0.0] * 3, [0.0] * 3
-        self._velocity, self._moved = (
+        self._velocity, self.moved = (
             [0.0] * 3,
             [0.0] * 3,
         )  # by the declared response; `moved` since the last pose
@@ -44,7 +44,7 @@ class Motion:
 
     def place(self, point: Vector) -> None:
         """Start afresh from a pose."""
-        self.point, self._moved = point, [0.0] * 3
+        self.point, self.moved = point, [0.0] * 3
 
     @property
     def at_its_limit(self) -> bool:
@@ -55,7 +55,7 @@ class Motion:
         """Where the vehicle would end up if it were held from now on."""
         if self.resting:
             return self.point
-        (x, y, z), (dx, dy, dz), (u, v, w) = self.point, self._moved, self._velocity
+        (x, y, z), (dx, dy, dz), (u, v, w) = self.point, self.moved, self._velocity
         seconds = self._limits.response_time + self._age
         return x + dx + u * seconds, y + dy + v * seconds, z + dz + w * seconds
 
@@ -71,7 +71,7 @@ class Motion:
             low, high = lows[axis], highs[axis]
             if wanted or low or high:
                 self._velocity[axis] = speed = self._velocity[axis] + follow * (wanted - self._velocity[axis])
-                self._moved[axis] += speed * seconds
+                self.moved[axis] += speed * seconds
                 lows[axis] = low = wanted if wanted < low else low + fade * (wanted - low)
                 highs[axis] = high = wanted if wanted > high else high + fade * (wanted - high)
                 if low < self.low[axis]:
@@ -112,19 +112,21 @@ class Motion:
             product = max(product, -surprise * self._surprise[axis])
             self._surprise[axis] = surprise
             if weight < 1:
-                expected = was + self._moved[axis]
+                expected = was + self.moved[axis]
                 filtered[axis] = expected + weight * (point[axis] - expected)
                 step = filtered[axis] - was
             if settling:
                 continue
             if holding:
-                surprise = step - self._moved[axis]
+                surprise = step - self.moved[axis]
             elif blur:  # what noise could have done is kept in hand, until later poses bear it out
                 surprise = _surprise(step + self._in_hand[axis], low, high)
                 self._in_hand[axis] = min(max(surprise, -blur), blur)
                 surprise -= self._in_hand[axis]
             unused = (self._estimate[axis] - self.drift[axis]) * seconds
             self._estimate[axis] += (surprise - unused) / max(self._learning, seconds)
+        if self.drifting and not self._limits.max_drift:
+            self._doubt_drift(seconds)
         self._count = min(self._count + 1, MEMORY)
         self._variance += (product - self._variance) / max(self._count, 10)
         self.noise = max(self._limits.noise, math.sqrt(self._variance))
@@ -132,6 +134,14 @@ class Motion:
         self._age = age
         self.low, self.high = self._now_low[:], self._now_high[:]
         self._judge_drift(blur / 2 if holding else blur)
+
+    def _doubt_drift(self, seconds: float) -> None:
+        """Under way, a drift from ahead looks like weak motors. One that was never declared is not kept for ever."""
+        metres = math.hypot(*self.moved)
+        if metres > 1.5 * self._most_drift * seconds:
+            along = sum(a * b for a, b in zip(self._estimate, self.moved, strict=True)) / metres**2
+            share = along * seconds / (seconds + 4 * self._learning)
+            self._estimate = [a - share * b for a, b in zip(self._estimate, self.moved, strict=True)]
 
     def _judge_drift(self, blur: float) -> None:
         """Only a drift that stands out of the noise is held against, so that a robot on firm ground stands still."""

@@ -11,6 +11,7 @@ import math
 
 from ..line import Vector
 from .guard import LAG, Limits, State
+from .leap import Leap
 from .motion import MOST_DRIFT, SLOWEST, Motion
 from .steering import STILL
 
@@ -25,7 +26,7 @@ TURNED = 0.05  # radians; a heading that has changed by less has not shown a tur
 STEP_SIGMAS = 6  # 4.2 σ of a difference, which noise passes in some direction once in 2,000 pairs
 EXCESS_SIGMAS = 9  # 6.4 σ, since excess is the worst of all pairs of poses, over hours
 ONE_POSE = 0.6  # of the excess that is a mismatch: the most that one pose adds, so that it takes two
-AFLOAT = 3  # times the usual patience, in which the estimate of a drift has all but settled
+AFLOAT = 5  # times the usual patience, in which the estimate of a drift has all but settled
 PROBATION = 1.6  # lags: one for a command to show, and the rest for a pose that is half a period overdue
 
 
@@ -50,6 +51,7 @@ class MotionCheck:
         self._yaw, self._turned, self._repeating = math.nan, 0.0, False
         self._suspected = False
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
+        self.leap, self._beyond = Leap(self._limits), 0.0  # the latter: metres of the last step, unexplained
 
     def put_on_probation(self) -> None:
         """Its commands may be driving another vehicle, so it gets no patience until it has proved itself again."""
@@ -94,8 +96,19 @@ class MotionCheck:
         return self._tried > max(self._limits.lag - LAG, 0.0)
 
     @property
+    def _mismatch(self) -> float:
+        return EXCESS + EXCESS_SIGMAS * self._motion.noise
+
+    @property
     def _step(self) -> float:
         return STEP + STEP_SIGMAS * self._motion.noise
+
+    @property
+    def _left_to_the_drift(self) -> bool:
+        """Most of its motion was to come from a drift, so that it is the estimate which fails if there is none."""
+        return (
+            not self._repeating and 2 * self._along(STILL, self._motion.drift) > math.hypot(*self._meant) > 0
+        )
 
     def command(self, meant: Vector, turn: float, seconds: float, in_place: bool = False) -> State | None:
         """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""
@@ -116,7 +129,7 @@ class MotionCheck:
             self._waited += seconds
             self._still_for += seconds
             self._unchanged_for += seconds
-            if self._pushed and self.unconfirmed > self.telling and not in_place:
+            if self._pushed and self.unconfirmed > self.telling and not (in_place or self._left_to_the_drift):
                 self._tried += seconds
         if (
             self._suspected
@@ -130,7 +143,9 @@ class MotionCheck:
         if afloat and in_place:
             self._tried = 0.0
         if self._tried > self._patience:
-            if self._still_for > self._patience * (AFLOAT if afloat else 1):
+            # A weak vehicle may gain on the current at only half of the current's own speed.
+            stemming = AFLOAT * self._patience + 2 * self._step / self._limits.drift if afloat else 0.0
+            if self._still_for > max(self._patience, stemming):
                 return State.NOT_MOVING
             # It is losing ground, which a drift explains only until the greatest one is held against.
             self._outdone_for = self._outdone_for + seconds if self._motion.at_its_limit else 0.0
@@ -142,21 +157,30 @@ class MotionCheck:
 
     def halt(self, seconds: float) -> None:
         """For the last `seconds` it was not being driven."""
-        self._meant = STILL
+        self._meant, self._tried = STILL, max(self._tried - seconds, 0.0)
         self._waited += seconds if self.unconfirmed else 0.0
 
     def see(self, before: Vector, point: Vector, yaw: float, seconds: float, age: float) -> State | None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if self._turned and not abs(yaw - self._yaw) < TURNED:
             self._yaw, self._turned = yaw, 0.0
-        self._repeating = point == before
+        self._repeating, self._beyond = point == before, 0.0
         if self._repeating:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)
         if math.hypot(*self._meant) < self.firm:
-            self._forgive(seconds * min(self._limits.drift, 2 * self._motion.noise / self._limits.lag))
+            hidden = max(2 * self._motion.noise / self._limits.lag, (self._limits.max_drift or 0.0) / 4)
+            self._forgive(seconds * min(self._limits.drift, hidden))
         return self._unexplained(before, point, seconds)
+
+    def leapt(self, now: float, before: Vector, point: Vector) -> bool:
+        """Whether the step that it has just seen was no motion. It is then kept in `leap`."""
+        if self._beyond <= self._mismatch:
+            return False
+        x, y, z = (b - a - moved for a, b, moved in zip(before, point, self._motion.moved, strict=True))
+        self.leap.add(now, (x, y, z), self._mismatch)
+        return True
 
     def _note_progress(self, point: Vector, age: float) -> None:
         step, asked = self._step, math.hypot(*self._asked)
@@ -184,7 +208,7 @@ class MotionCheck:
         return ((x - a) * u + (y - b) * v + (z - c) * w) / (math.hypot(u, v, w) or 1.0)
 
     def _forgive(self, metres: float) -> None:
-        """Noisy poses hide a small error in the drift, against which a vehicle works without getting anywhere."""
+        """Noise hides a small error in the drift, and a current takes up commands until it has been learnt."""
         if metres and self.unconfirmed:
             share, (x, y, z) = max(1 - metres / self.unconfirmed, 0.0), self._asked
             self._asked, self.unconfirmed = (x * share, y * share, z * share), self.unconfirmed * share
@@ -193,8 +217,7 @@ class MotionCheck:
                 self._pushed = False
 
     def _unexplained(self, before: Vector, point: Vector, seconds: float) -> State | None:
-        motion, found = self._motion, None
-        most = EXCESS + EXCESS_SIGMAS * motion.noise
+        motion, found, most = self._motion, None, self._mismatch
         for axis, excess in enumerate(self._excess):
             step = point[axis] - before[axis]
             if not (step or excess[0] or excess[1]):
@@ -205,6 +228,7 @@ class MotionCheck:
                 allowed = bound * (FASTEST if bound > 0 else SLOWEST) + self._slack - known
                 beyond = sign * step - allowed * seconds
                 if beyond > 0 or excess[side]:
+                    self._beyond = math.hypot(self._beyond, max(beyond, 0.0))
                     # One pose alone is no mismatch: a localiser may be correcting itself.
                     excess[side] = max(excess[side] + min(beyond, ONE_POSE * most), 0.0)
                     if excess[side] > most:

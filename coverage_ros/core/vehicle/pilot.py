@@ -35,6 +35,13 @@ class Pilot:
         self.motion.place(point)
         self.check.restart(point)
 
+    def downstream(self, s: float) -> int:
+        """The way along the line in which a declared drift would carry it, if that is known: 1, -1 or else 0."""
+        if not (self.motion.drifting and self._limits.max_drift):
+            return 0
+        along = self._along(self.motion.drift, s)
+        return (along > self._limits.max_drift / 8) - (along < -self._limits.max_drift / 8)
+
     def steer(
         self,
         now: float,
@@ -56,7 +63,9 @@ class Pilot:
                     s = line.locate(rest, seen_s, 2 * math.dist(rest, pose.point))[0]
         if check.stalled and not self._setpoints:
             self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, 3 * check.telling)
-        walls = walls_round(limits, others, pose.point, rest, check.unseen) if others else ()
+        walls = (
+            walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
+        )
         outlook = Outlook(
             s - seen_s,
             check.unseen,

@@ -55,7 +55,8 @@ class Follower:
         self._leapt_from_s = 0.0
 
     def set_line(self, line: Line) -> None:
-        old, self._line, self._leapt_from = self._line, line, None
+        old, self._line = self._line, line
+        self._leapt_from_s = line.carried(self._leapt_from_s, old)
         if self._near is not None:
             point = self._last or old.point(self._near)
             self._near = line.relocate(point, self._near, old, self._max_stray)[0]

@@ -17,3 +17,4 @@ class Report(NamedTuple):
     life: int = 0  # tells this driver from the robot's earlier ones
     reminded: bool = False  # it has been told where its robot was before this life, or is now
     departure: tuple[float, ...] = ()  # for the other drivers, while the fleet sets off
+    downstream: int = 0  # 1 or -1: the way along the line in which it would be carried if it stopped

@@ -19,6 +19,7 @@ from .whereabouts import SLIP, Reminder
 
 UNSURE = (State.NO_POSE, State.LATE, State.BROKEN, State.NOT_A_NUMBER)  # these say nothing of a pose
 FURTHEST = 0.45  # laps from a robot on a ring to its fences
+CARRIED = 5.0  # times the clearance: the furthest that a current is reckoned to take a vehicle unseen
 Fences = dict[str, tuple[float, float]]  # for `Guard.fences`, of the robots that have any
 
 
@@ -43,6 +44,7 @@ class Track:
     trusted: tuple[float, ...] = ()  # the point at s
     yaw: float = math.nan  # when its driver was last heard; a reboot may have reset any later heading
     new_life_at: float = -math.inf  # when a driver that does not know of that was last heard
+    downstream: int = 0  # as in its last report with no doubt
     apart: dict[str, float] = field(default_factory=dict)  # metres to each robot, when this one was last seen
 
 
@@ -167,6 +169,7 @@ class Roster:
                     track.trusted = self.line.point(track.s)
             elif not state.faulty:
                 track.working_at, track.stopped = now, state is State.STOPPED
+                track.downstream = track.downstream if report.doubt else report.downstream
                 track.away = state.away or (track.away and track.stopped)
             if track.jumped_at is not None and _vouches(report):
                 believed = (before and not _vouches(before)) or now - track.jumped_at > self.timeout
@@ -242,6 +245,10 @@ class Roster:
             halfway = sign * self._beside(track.s, track.halfway[side][1]) + limits.min_gap / 2
             halfway -= self._disagreement
             nearest = min(nearest, max(there - limits.max_speed * unseen, halfway))
+        blind = unseen > limits.stale + limits.relay or (report and report.state.latched)
+        if blind and sign * (other.downstream or track.downstream) < 0:
+            seconds = max(now - other.working_at - limits.relay, 0.0)  # with nothing to hold it
+            nearest = min(nearest, there - min(limits.drift * seconds, CARRIED * limits.clearance))
         if self.line and self._bent:
             room = bends_of(self.line, limits).give_way(track.s, other.s + shift)
             jams = room < 0 and self._held_up(other, track)  # a fence behind it sends it back

@@ -16,6 +16,7 @@ HEADING_RESET = (
 SWUNG = 2.0  # radians beyond what it was told to turn, between two poses; no wave swings a hull so far
 SLIP = 0.05  # metres by which odometry may be out after a silence; it makes no corrections
 MARGIN = 1.3  # a vehicle may go this much further than it is told, or drifts
+TOWARDS = 0.8  # of the way to a neighbour: the longest step that can be a correction
 HICCUP = 2.0  # seconds of silence through which a stopped vehicle may be driven by hand
 AT_ZERO = 0.002  # metres; odometry that has been reset is this close to its zero, give or take its noise
 
@@ -43,6 +44,7 @@ class Whereabouts:
         self.compass = True  # its heading is measured, not worked out from its course
         self._near_zero = AT_ZERO + 3 * limits.noise
         self.unconfirmed = 0.0  # metres that it may have gone while its poses stood still
+        self.apart = math.inf  # metres to the nearer of its neighbours
         self.drift = limits.max_drift or 0.0  # metres a second
         self.point: tuple[float, ...] = ()  # of the last trusted pose
         self._yaw, self.seen_at, self._stamp = math.nan, -math.inf, -math.inf
@@ -117,6 +119,9 @@ class Whereabouts:
         step = math.dist(point, self.point)
         most = max(limits.reach(seconds), limits.reach(0.0) + self.unconfirmed)
         driven = (max(self._fastest, self._pace) + self.drift) * seconds
+        if not by_hand:  # a correction that reaches a neighbour would leave their order in doubt
+            moved = MARGIN * driven + self.unconfirmed
+            most = min(most, max(TOWARDS * self.apart, moved + SLIP + 8 * limits.noise))
         if step > SLIP and self._was_reset(
             point, driven
         ):  # then its speed has to explain the step, not its top speed
