@@ -72,7 +72,7 @@ class ChartingAgent(Agent):
         self._rho: Staircase | None = None
         self._drawn_at = self._told_at = -math.inf
         self._survey_from = self._explored_at = self._upset_at = 0.0
-        self._parked_until = math.inf
+        self._parked_until = self._retry_at = math.inf  # the latter is NaN once it has, in this survey
         self._company = (0.0, False)  # how many robots share the line, and whether it is mixed
         self._resting, self._at_rest = False, math.nan  # the latter is the reading with which the rest began
 
@@ -98,6 +98,11 @@ class ChartingAgent(Agent):
     def _settling(self) -> bool:
         calm = self._drawn_at - max(self._explored_at, self._upset_at)
         return self._stops is not None and calm < SETTLING * self._settings.stop_period
+
+    @property
+    def _passage(self) -> float:
+        """Seconds for a survey's drive through a mean gap."""
+        return self.chart.fleet.metres / self.chart.fleet.robots / self._settings.pace
 
     def estimate(self) -> Estimate | None:
         if self._rho is None:
@@ -223,7 +228,13 @@ class ChartingAgent(Agent):
             self._begin_survey(chart.survey + 1, stamp)
         chart.staleness = (stamp - self._survey_from) / self._settings.revisit
         unread = [sides[i].limit for i in (0, 1) if sighted and not self._read_end(i, sides[i])]
+        surveying = chart.fleet.exploring
         rho = chart.draw(self._x, self._edges, self._neighbours, sighted, self.exploring)
+        if surveying and not chart.fleet.exploring:
+            self._end_survey(stamp)
+        if stamp > self._retry_at and not chart.fleet.exploring:
+            self._retry_at = math.nan
+            self._explorer.try_again()
         if self._company != (company := (chart.fleet.robots, chart.mixed)):
             self._company, self._upset_at = company, stamp
         if isinstance(self._screen, SlowScreen):
@@ -301,8 +312,7 @@ class ChartingAgent(Agent):
             chart.outdated |= abs(anchor.value - self._at_rest) > 4 * chart.noise + CHANGE * chart.scale
         if chart.fleet.exploring:
             self._explored_at = stamp
-        passage = chart.fleet.metres / chart.fleet.robots / self._settings.pace
-        rested, age = stamp - self._explored_at, stamp - self._survey_from
+        passage, rested, age = self._passage, stamp - self._explored_at, stamp - self._survey_from
         if (
             chart.outdated
         ):  # at once after a quiet time, but a restless field must not keep robots from their places
@@ -312,7 +322,16 @@ class ChartingAgent(Agent):
         )
 
     def _begin_survey(self, number: int, stamp: float) -> None:
-        self.chart.begin_survey(number, stamp - self._survey_from > 0.9 * self._settings.revisit)
+        on_time = stamp - self._survey_from > 0.9 * self._settings.revisit
+        self.chart.begin_survey(number, on_time)
+        if not on_time:
+            self._samples.clear()
+        self._explorer.try_again()
         self._explorer.made_way = False
         self._survey_from = self._explored_at = stamp
-        self._at_rest = math.nan
+        self._at_rest, self._retry_at = math.nan, math.inf
+
+    def _end_survey(self, stamp: float) -> None:
+        self.chart.layers.forget_holes()
+        if not math.isnan(self._retry_at):
+            self._retry_at = stamp + self._passage  # when the others have gone to their places

@@ -37,6 +37,8 @@ class Chart:
         self._settings, self._cell = settings, settings.cell
         self.layers = Layers(2 * (settings.reach + 2 * MARGIN), settings.cell)
         self.spot, self._trail = Spot(settings), Trail(settings)
+        # Noisy places make the slope of one cell worthless, and keep the robot many cells from an end.
+        self._outermost = 1 + settings.gradient * round(16 * settings.range_noise / settings.cell)
         self.forget_offset()
         self.survey = 0
         self.outdated = False  # the field has been seen to change since this survey began
@@ -73,6 +75,8 @@ class Chart:
         self.offset.close_survey(self.drift if on_time else math.inf)
         self.layers.clear()
         self._seen = _NO_RANGE
+        if not on_time:  # the cell that it stands in was entered in the old field
+            self._trail = Trail(self._settings)
         self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time
 
     @property
@@ -98,7 +102,7 @@ class Chart:
         settings = self._settings
         self.spot.add(x, value, self.noise)
         leap = settings.mixed if self.mixed else CHANGE / 2 * self.scale
-        self.outdated |= self.spot.leapt(7 * self.noise + leap)
+        self.outdated |= self.spot.leapt(7 * self.noise + leap) and not self._charted_near(x, value, leap / 2)
         if exploring:
             self._seen = (min(self._seen[0], value), max(self._seen[1], value))
         elif settings.stepwise:  # only a survey's stops are near enough to each other to be joined
@@ -118,6 +122,13 @@ class Chart:
             elif exploring or briskness == 1:  # a slow robot would take a change in time for a slope
                 self.layers.add(crossing.cell, crossing.slope, max(briskness**2, 1e-6))
 
+    def _charted_near(self, x: float, value: float, error: float) -> bool:
+        """A robot that crawls over a step of ρ sees a leap too, but to a value that the chart has just there."""
+        if self._settings.gradient:
+            return False
+        values, weights = self.layers.merged(*self._cells(x, x, MARGIN // 2))
+        return bool(np.any((np.abs(values - value + self.bias) < error) & (weights > 0)))
+
     def take_back(self, since: float) -> None:
         """The probe has been wrong since then."""
         cells = [cell for cell, crossing in self._crossed.items() if crossing.stamp >= since]
@@ -134,7 +145,9 @@ class Chart:
             change = abs(crossing.mean - before.mean) - 4 * crossing.doubt(before, self.noise, self._cell)
             self._drift = max(self._drift, change / max(crossing.stamp - before.stamp, 1.0))
             self._contradictions = self._contradictions + 1 if change > CHANGE / 2 * self.scale else 0
-            self.outdated |= self._contradictions >= 3 and not self._settings.gradient
+            # Late poses shift a step of ρ, so that a few cells beside it differ between two passes.
+            shifted = abs(crossing.speed - before.speed) * self._settings.pose_period / self._cell
+            self.outdated |= self._contradictions >= 3 + round(shifted) and not self._settings.gradient
 
     def hear(self, side: int, neighbour: Neighbour, bulletin: Bulletin) -> None:
         if bulletin.survey != self.survey:
@@ -191,7 +204,7 @@ class Chart:
         fits = 0 <= need_first - first <= MARGIN and 0 <= last - need_last <= MARGIN
         if self._relief is None or edition != self.layers.edition or not fits:
             first, last = self._cells(low, high, MARGIN)
-            values, self._weights = self.layers.merged(first, last)
+            values, self._weights = self.layers.merged(first, last, self._outermost)
             if math.isnan(values[0]):  # nobody has been anywhere yet
                 values[:] = 0.0 if self._settings.gradient else self.scale
             least_turn = 8 * self.noise + 0.03 * self.scale if self._settings.gradient else None

@@ -22,6 +22,7 @@ class Explorer:
     def __init__(self, settings: Settings, gap: float = 0.0) -> None:
         """A robot round a corner, or across the join of a closed route, can keep it two `gap`s from a limit."""
         self._cell, self._furthest_short = settings.cell, 2 * OVERLAP * settings.cell + 2 * gap
+        self._gap = gap
         self._near = settings.cell / 2 + 2 * settings.range_noise
         self._patience = 4.0 + 4 * settings.pose_period + 4 * settings.cell / settings.speed
         self._overlap = OVERLAP * settings.cell
@@ -51,6 +52,10 @@ class Explorer:
         self._side = 0 if left < right + (3 if self.leftwards else -3) * self._cell else 1
         run = runs[self._side]
         self.target, self._progress = None if run is None else run[1], (now, x)
+
+    def try_again(self) -> None:
+        """What kept it far short was no margin of its guard but a robot, which may have gone since."""
+        self.short = [it if it < self._gap / 2 else 0.0 for it in self.short]
 
     def make_way(self, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
         """With no probe: drive to the far side of what nobody else can reach, until the neighbour has seen it."""

@@ -38,6 +38,11 @@ class Layers:
         self._weights[:] = self._sums[:] = 0.0
         self.edition += 1
 
+    def forget_holes(self) -> None:
+        """The survey is over. What it could not reach is better guessed from its own cells than from older ones."""
+        self._remembered[self._weights.sum(axis=0) <= 0] = math.nan
+        self.edition += 1
+
     def add(self, cell: int, value: float, weight: float) -> None:
         self._weights[OWN, cell] += weight
         self._sums[OWN, cell] += weight * (value - self._bias)
@@ -55,13 +60,17 @@ class Layers:
             self._bias = bias
             self.edition += 1
 
-    def merged(self, first: int, last: int) -> tuple[Array, Array]:
-        """Values and weights, up to but without `last`. A hole has no weight, and the best guess as its value."""
+    def merged(self, first: int, last: int, outermost: int = 1) -> tuple[Array, Array]:
+        """Values and weights, up to but without `last`. A hole has no weight, and the best guess as its value.
+
+        Beyond all that is known, that guess is the median of so many `outermost` cells.
+        """
         weights, values = self._weights[:, first:last].sum(axis=0), self._remembered[first:last]
         np.divide(self._sums[:, first:last].sum(axis=0), weights, out=values, where=weights > 0)
         known = np.flatnonzero(values == values)
         if 0 < len(known) < len(values):
-            return np.interp(np.arange(len(values)), known, values[known]), weights
+            beyond = (float(np.median(values[it])) for it in (known[:outermost], known[-outermost:]))
+            return np.interp(np.arange(len(values)), known, values[known], *beyond), weights
         return values.copy(), weights
 
     def pack(self, side: int, first: int, last: int) -> Parcel:

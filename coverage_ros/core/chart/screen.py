@@ -50,7 +50,7 @@ class Screen:
         self._bends: deque[float] = deque(maxlen=61)
         self._bends_at_rest: deque[float] = deque(maxlen=61)
         self._count = self._stood = self._repeats = self._fine = 0
-        self._least_step = math.inf
+        self._least_step, self._passed = math.inf, (0.0, 0.0)  # the latter: the last two values
         self._spikes, self._wild = 0.0, False
         self._asked_at: float | None = None
         self._good_at = self._bad_at = -math.inf
@@ -70,8 +70,12 @@ class Screen:
         if self._stood >= 5:
             self._bends_at_rest.append(abs(b - 2 * c + d))
         # The top of a real peak stands out too, but there the slopes on both sides are steep as well.
-        spike = abs(c - sorted(values)[2]) > 6 * self.noise + 2 * min(abs(b - a), abs(e - d)) + self._quantum
+        slope = min(abs(b - a), abs(e - d))
+        if self._spikes > 1:  # those slopes may be spikes too
+            slope = min(slope, 4 * abs(self._passed[1] - self._passed[0]))
+        spike = abs(c - sorted(values)[2]) > 6 * self.noise + 2 * slope + self._quantum
         self._count_spike(spike)
+        self._passed = self._passed if spike else (self._passed[1], c)
         return None if spike else window[2]
 
     def note(self, stamp: float, value: float) -> bool:
