@@ -1,7 +1,8 @@
 """How a fleet sets off where poses alone would not keep it safe. The drivers agree on it through their reports.
 
 Slow vehicles with noisy poses show a wrong name only after metres, and two of them take each other for a current.
-So they first make a trial move, one at a time from the left, and nobody sets off until all have.
+So they first make a trial move, one at a time from the left, and nobody sets off until all have. Where no move suits
+every vehicle that might take the command, the first trial is a turn on the spot, which needs no room.
 
 A vehicle that may drift, and starts inside its margins, cannot wait for that, nor for its poses to show a gap
 opening. It leaves in convoy: through the water, a little slower than the neighbour that it follows.
@@ -20,10 +21,12 @@ from .identity import Trial, trial_metres
 from .limits import LAG, Limits
 from .report import Report
 from .states import State
+from .steering import STILL
 
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
+TURN = 0.6  # radians of a trial on the spot
 SAME_PLACE = 0.005  # metres; a report from here is the vehicle's own
 
 
@@ -58,11 +61,15 @@ class Departure:
         self.holds = False  # a current has carried it, so that it cannot wait idle
         self.clear = (math.inf, math.inf)  # metres astern and ahead that the robots nearby leave it, in space
         self.proven = False  # by a trial
+        self.turn = 0.0  # radians a second, with the velocity of the last `step`
         self._alone = False  # others are under way
         self._word: Word | None = None
         self._heard: dict[str, tuple[float, State, Word]] = {}
         self._began = self._now = self._speed = self._first_off = 0.0
         self._trial: Trial | None = None
+        self._heading = math.nan  # at the beginning of a trial that is a turn
+        self._named = False  # such a trial has shown that the poses are its own
+        self._lever = trial_metres(limits) / TURN  # metres of a `Trial` for each radian of it
         self._axis: Vector = (1.0, 0.0, 0.0)
         self._carried = 0.0  # by the drift along the axis, when the trial began
 
@@ -75,6 +82,10 @@ class Departure:
         """The agent's goal is not yet to be followed."""
         return self.phase < Phase.CONVOY
 
+    @property
+    def _turns(self) -> bool:
+        return self._trial is not None and not math.isnan(self._heading)
+
     def hear(self, now: float, others: Mapping[str, Report]) -> None:
         for name, report in others.items() if self.phase is not Phase.GONE else ():
             self._alone |= report.state in (State.MOVING, State.BLOCKED)
@@ -83,8 +94,11 @@ class Departure:
             else:
                 self._heard.pop(name, None)
 
-    def see(self, point: Vector) -> None:
-        if self._trial:
+    def see(self, point: Vector, yaw: float = math.nan) -> None:
+        if self._trial and self._turns:
+            if math.isfinite(yaw):
+                self._trial.see(self._lever * math.remainder(yaw - self._heading, math.tau))
+        elif self._trial:
             self._trial.see(sum(a * b for a, b in zip(point, self._axis, strict=True)))
 
     def interrupt(self) -> None:
@@ -96,10 +110,21 @@ class Departure:
             self.phase, self._trial, self._word, self._alone = Phase.WAITING, None, None, False
 
     def step(
-        self, now: float, seconds: float, line: Line, s: float, off: float, axis: Vector, drift: Vector
+        self,
+        now: float,
+        seconds: float,
+        line: Line,
+        s: float,
+        off: float,
+        axis: Vector,
+        drift: Vector,
+        yaw: float = math.nan,
     ) -> Vector | None:
-        """While it `waits`: its velocity, or None if it is to hold its place as usual. It can move along `axis`."""
-        limits, self._now = self._limits, now
+        """While it `waits`: its velocity, or None if it is to hold its place as usual.
+
+        It can move along `axis`. `yaw` is NaN unless it can turn on the spot, and its poses would show that.
+        """
+        limits, self._now, self.turn = self._limits, now, 0.0
         if self._word is None:
             self._began, self._first_off = now, off
             self._word = Word(self.phase, round(line.wrap(s), 3), *self._rooms(line, s, axis))
@@ -120,9 +145,15 @@ class Departure:
             pass  # it is on its way back
         elif self.phase is Phase.WAITING and not any(self._before_us()):
             self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
-            self._begin_trial(axis, drift)
+            self._begin_trial(axis, drift, yaw)
         elif self.phase is Phase.PASSED and not any(self._before_us(all_of_them=True)):
             self._join_convoy()
+        if self._trial and self._turns:
+            self.turn = self._trial.speed(seconds) / self._lever
+            if self._trial.verdict is not None:
+                self._named, self._trial = self._trial.verdict, None
+                self.phase = Phase.WAITING if self._named else Phase.FAILED
+            return STILL
         if self._trial and self._trial.sets_off(seconds):  # the one before may have coasted closer meanwhile
             room = self._rooms(line, s, self._axis)[self._trial.metres < 0]
             if room < 2 * limits.noise:
@@ -136,7 +167,7 @@ class Departure:
                 self.phase = Phase.PASSED if self.proven else Phase.FAILED
             x, y, z = self._axis
             return x * speed, y * speed, z * speed
-        return None if self.holds or not self.waits else (0.0, 0.0, 0.0)
+        return None if self.holds or not self.waits else STILL
 
     def convoy(self, now: float, line: Line, s: float, to_go: float, wanted: float) -> float | None:
         """In a convoy: its speed along the line through the water, or None if it may go as it `wanted`."""
@@ -179,7 +210,7 @@ class Departure:
 
     def _pinched(self, line: Line, s: float, side: int) -> bool:
         """It has drifted out of room. Until it is proven, that may be no current, but another vehicle's trial."""
-        if self._trial or self._guard.spare(side) >= 0:
+        if (self._trial and not self._turns) or self._guard.spare(side) >= 0:
             return False
         at_the_end = (2 * side - 1) * (line.ends[side] - s) < 3 * self._limits.noise
         mistaken = any(it.phase in (Phase.TRYING, Phase.FAILED) for _, it in self._others())
@@ -190,10 +221,8 @@ class Departure:
         limits, (start, end) = self._limits, line.ends
         if min(self._guard.room(0), self._guard.room(1)) >= 0 or not (limits.leeway or self.holds):
             return False
-        at_an_end = (
-            min(s - start, end - s) < 2 * limits.noise and not self._trial
-        )  # a trial leads away from it
-        if self.holds or not self._checks or at_an_end:
+        packed = max(self._guard.room(0), self._guard.room(1)) < 0 and not self._trial
+        if self.holds or not self._checks or (packed and min(s - start, end - s) < 2 * limits.noise):
             return True
         assert self._word
         near = (
@@ -231,7 +260,7 @@ class Departure:
         ahead, astern = (right, left) if cosine > 0 else (left, right)
         return round(min(ahead, self.clear[1], most), 3), round(min(astern, self.clear[0], most), 3)
 
-    def _begin_trial(self, axis: Vector, drift: Vector) -> None:
+    def _begin_trial(self, axis: Vector, drift: Vector, yaw: float) -> None:
         """Its commands may reach any vehicle that has not passed, so it looks for a move that all have room for."""
         assert self._word
         doubtful = [it for _, it in self._others() if it.phase in (Phase.WAITING, Phase.FAILED)]
@@ -239,7 +268,14 @@ class Departure:
         # Less than 3σ hardly shows on a weak vehicle, and the others have that margin beyond any room.
         ahead = min([own.ahead, *(it.ahead and max(it.ahead, 3 * noise) for it in doubtful)])
         astern = min([own.astern, *(it.astern and max(it.astern, 3 * noise) for it in doubtful)])
-        for room in (max(ahead, -astern, key=abs), max(own.ahead, -own.astern, key=abs)):
+        common, self._heading = max(ahead, -astern, key=abs), math.nan
+        if abs(common) < 2 * noise and not (self._named or self.holds or math.isnan(yaw)):
+            self.phase, self._heading = Phase.TRYING, yaw
+            self._trial = Trial(self._limits, TURN * self._lever)
+            return
+        most = math.inf if self._named or not doubtful else 3 * noise  # it may be out of another's room
+        alone = math.copysign(min(max(own.ahead, own.astern), most), own.ahead - own.astern)
+        for room in (0.0 if self._named else common, alone):
             metres = math.copysign(min(abs(room), self._longest), room)
             if abs(metres) >= 2 * noise:
                 self.phase, self._trial, self._axis = Phase.TRYING, Trial(self._limits, metres), axis

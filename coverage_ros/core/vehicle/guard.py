@@ -241,7 +241,7 @@ class Guard:
             speed = min(max(math.copysign(wanted, to_go), lowest), highest)
             blocked = abs(speed) < min(wanted, limits.max_speed) / 10
             state = State.IN_PLACE if abs(to_go) < 0.005 else State.BLOCKED if blocked else State.MOVING
-        if outlook.drifting and min(left, right) < 0:  # it was carried into the margin, and backs out
+        if (outlook.drifting or limits.leeway) and min(left, right) < 0:  # it backs out of the margin
             back = min(max(limits.gain * (min(right, 0.0) - min(left, 0.0)) * 2, lowest), highest)
             speed = speed if speed * back >= back * back else back  # unless it is on its way out anyway
         return Permit(

@@ -252,7 +252,7 @@ class VehicleLoop:
             self._pilot.motion.place(pose.point)  # it is no drift
         else:
             self._pilot.motion.see(before.point, pose.point, seconds, age)
-        self._pilot.departure.see(pose.point)
+        self._pilot.departure.see(pose.point, pose.yaw)
         # A source may repeat a pose for a while, and then show all the motion since.
         self._changed_at = (
             taken_at if pose.point != before.point else max(self._changed_at, taken_at - self._limits.lag)

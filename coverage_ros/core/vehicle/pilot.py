@@ -106,12 +106,13 @@ class Pilot:
         axis = (math.cos(pose.yaw), math.sin(pose.yaw), 0.0) if wheels else line.tangent(s)
         self.departure.clear = spare_along(self._limits, others, pose.point, axis)
         off = math.dist(self.motion.rest, line.point(s))
-        velocity = self.departure.step(now, seconds, line, s, off, axis, self.motion.drift)
+        yaw = pose.yaw if wheels and self._guard.whereabouts.compass else math.nan
+        velocity = self.departure.step(now, seconds, line, s, off, axis, self.motion.drift, yaw)
         self.check.proven |= self.departure.proven
         if self.departure.phase is Phase.FAILED:
             self._guard.distrust(State.MISNAMED)
             return HALT
-        return Command(velocity) if velocity else None
+        return Command(velocity, self.departure.turn) if velocity else None
 
     def _in_convoy(
         self, now: float, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls
