@@ -81,3 +81,14 @@ def test_boats_that_wait_for_their_turn_do_not_let_a_current_carry_them_off_the_
         assert fleet.time < 200
     assert off < 10 < 0.3 * fleet.time
     assert not any(it.faulty for it in states(fleet))
+
+
+@pytest.mark.parametrize("swapped", [False, True])
+def test_boats_with_no_room_for_the_same_move_first_turn_on_the_spot(swapped):
+    fleet = fleet_of({"start": [20, 23.1, 60], **SLOW_BOATS}, 80, faults={"pose_noise": 0.1})
+    a, b, _ = fleet.robots.values()
+    if swapped:
+        a.tracker.body, b.tracker.body = b.body, a.body
+    assert least_gap(paths(fleet, 75)) >= 3
+    assert [it is State.MISNAMED for it in states(fleet)] == [swapped, swapped, False]
+    assert (a.s < 19) is not swapped
