@@ -276,6 +276,7 @@ class VehicleLoop:
             self.rejoin()
         if self._errand.state and not self._awaits_its_trial:
             self._run_errand(now, pose)
+        self._setpoint.follow(self._line, self._s)
         ahead = self._setpoint if self.state.driving else None
         state, command = self._pilot.steer(now, seconds, pose, self._s, ahead, self.others)
         if self._errand.state and state.driving and state is not State.CHECKING:

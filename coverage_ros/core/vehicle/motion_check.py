@@ -106,9 +106,8 @@ class MotionCheck:
     @property
     def _left_to_the_drift(self) -> bool:
         """Most of its motion was to come from a drift, so that it is the estimate which fails if there is none."""
-        return (
-            not self._repeating and 2 * self._along(STILL, self._motion.drift) > math.hypot(*self._meant) > 0
-        )
+        carried = 0.0 if self._repeating else self._along(STILL, self._motion.drift)
+        return self.firm / 4 < math.hypot(*self._meant) < 2 * carried
 
     def command(self, meant: Vector, turn: float, seconds: float, in_place: bool = False) -> State | None:
         """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""

@@ -90,5 +90,10 @@ class Follower:
             other, least = self._line.locate(pose.point)
             if least < off - self._max_stray or (leap > self._max_stray and least < off / 2):
                 s, off = s + self._line.between(s, other), least
+        elif off > self._max_stray and not self._line.ends[0] <= s <= self._line.ends[1]:
+            # It has come round the end of a closed route, and is on the stretch that leads to the other end.
+            other, least = self._line.locate(pose.point)
+            if least < self._max_stray / 2:
+                s, off = other, least
         self._near, self._last = s, pose.point
         return s, off

@@ -27,6 +27,12 @@ class Setpoint:
         following = max(POSITION_LOOP, 2 * (limits.response_time - POSITION_LOOP))
         self._leash = SPEED_SHARE * limits.max_speed * (following + 1 / limits.pose_rate) + 2 * limits.noise
 
+    def follow(self, line: Line, s: float) -> None:
+        """The vehicle is at s. Where a route comes close to itself, both have to be on the same stretch of it."""
+        reach = 3 * (self._leash + self._limits.max_stray)
+        if self.point and abs(self.s - s) > reach:
+            self.s = line.locate(self.point, s, reach)[0]
+
     def move(self, line: Line, pose: Pose, velocity: Vector, seconds: float) -> bool:
         """Returns whether it has moved. It waits for a vehicle that has fallen behind."""
         assert self.point
