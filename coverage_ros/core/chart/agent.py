@@ -256,6 +256,8 @@ class ChartingAgent(Agent):
         elif self.condition is not Condition.WAITING:
             low, high = sorted((self._x, self._charted_to))  # the samples from here are still being screened
             wanted = sorted([place for place in wanted if not low <= place <= high] + unread)
+            if sides[0].limit < chart.recheck < sides[1].limit:
+                wanted = sorted([*wanted, chart.recheck])
             # Slow robots set off outwards from the middle, so that the first need not do two gaps in a row.
             heard = all(it.latest for it in self._neighbours if it.robot)
             self._explorer.leftwards = self._stops is not None and heard and chart.in_left_half

@@ -7,7 +7,9 @@ number spreads along the chain, and a robot that hears of a later one starts its
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 
@@ -42,6 +44,7 @@ class Chart:
         self.forget_offset()
         self.survey = 0
         self.outdated = False  # the field has been seen to change since this survey began
+        self.recheck = math.nan  # a place to drive back to, before a leap that may have been one in time
         self.noise = max(settings.noise, 1e-12)  # of this robot's probe
         self.bias = 0.0  # how much more that reads than the fleet's median probe
         self.fleet = Tally(robots=1.0)  # everything up to the ends or the obstacles on both sides
@@ -61,6 +64,7 @@ class Chart:
         self._anchor: Anchor | None = None
         self._crossed: dict[int, Crossing] = {}  # the last time, in this survey
         self._contradictions = 0
+        self._cliffs: deque[int] = deque(maxlen=20)  # cells where it has gone back already
         self._drift = self._lead = self._line_mean = 0.0
         self._relief: Relief | None = None
         self._drawn = (-1, 0, 0)  # the edition and the cells that the relief was drawn from
@@ -76,7 +80,8 @@ class Chart:
         self.layers.clear()
         self._seen = _NO_RANGE
         if not on_time:  # the cell that it stands in was entered in the old field
-            self._trail = Trail(self._settings)
+            self._trail, self._line_mean = Trail(self._settings), 0.0
+        self.recheck = math.nan
         self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time
 
     @property
@@ -103,6 +108,8 @@ class Chart:
         self.spot.add(x, value, self.noise)
         leap = settings.mixed if self.mixed else CHANGE / 2 * self.scale
         self.outdated |= self.spot.leapt(7 * self.noise + leap) and not self._charted_near(x, value, leap / 2)
+        if not (settings.gradient or settings.stepwise):
+            self._note_cliff(x, 7 * self.noise + 2 * leap)
         if exploring:
             self._seen = (min(self._seen[0], value), max(self._seen[1], value))
         elif settings.stepwise:  # only a survey's stops are near enough to each other to be joined
@@ -121,6 +128,18 @@ class Chart:
                 self.layers.add(crossing.cell, crossing.slope, min(crossing.samples, 1.0) ** 2)
             elif exploring or briskness == 1:  # a slow robot would take a change in time for a slope
                 self.layers.add(crossing.cell, crossing.slope, max(briskness**2, 1e-6))
+
+    def _note_cliff(self, x: float, least: float) -> None:
+        """Under way, a new field looks just like a step of ρ. The cells before it, crossed again, tell which."""
+        if abs(x - self.recheck) < 2 * self._cell:
+            self.recheck = math.nan
+        before, cell = self.spot.before_a_cliff(least), math.floor(x / self._cell)
+        if math.isnan(before) or not self._crossed or any(abs(cell - it) <= MARGIN for it in self._cliffs):
+            return
+        speed = max(self._crossed.values(), key=attrgetter("stamp")).speed
+        metres = MARGIN * self._cell + 2 * abs(speed) * self._settings.pose_period
+        self.recheck = before - math.copysign(metres, speed)
+        self._cliffs.append(cell)
 
     def _charted_near(self, x: float, value: float, error: float) -> bool:
         """A robot that crawls over a step of ρ sees a leap too, but to a value that the chart has just there."""

@@ -109,6 +109,10 @@ class Offset:
 
     def _with_this_survey(self, drift: float) -> tuple[float, float]:
         weight = _doubt(self._best, drift) ** -2
+        if self._weight and weight:
+            apart = abs(self._sum / self._weight - self._best[0]) / math.sqrt(1 / self._weight + 1 / weight)
+            if apart > 2 * SURE:  # the earlier surveys took a change of the field for an offset
+                return weight, weight * self._best[0]
         return self._weight + weight, self._sum + weight * self._best[0]
 
 

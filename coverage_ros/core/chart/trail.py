@@ -101,6 +101,13 @@ class Spot:
             noise / math.sqrt(self.count),
         )
 
+    def before_a_cliff(self, by: float) -> float:
+        """Where the sample before the last was taken, if the reading changed that much at a stroke; else NaN."""
+        if len(self._recent) < 3:
+            return math.nan
+        (_, v0), (x, v1), (_, v2) = (self._recent[i] for i in (-3, -2, -1))
+        return x if abs(v2 - v1) > by + 3 * abs(v1 - v0) else math.nan
+
     def leapt(self, by: float) -> bool:
         """Has the reading just changed that much at a stroke, under a robot that stood, and stayed so?"""
         if len(self._recent) < 8:

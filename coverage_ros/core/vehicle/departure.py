@@ -25,6 +25,7 @@ from .steering import STILL
 
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
+AVERAGED = 3  # poses over which a convoy's gaps are
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
 TURN = 0.6  # radians of a trial on the spot
 SAME_PLACE = 0.005  # metres; a report from here is the vehicle's own
@@ -66,6 +67,7 @@ class Departure:
         self._word: Word | None = None
         self._heard: dict[str, tuple[float, State, Word]] = {}
         self._began = self._now = self._speed = self._first_off = 0.0
+        self._short = [0.0, 0.0]  # in a convoy, the mean metres by which each gap is under min_gap
         self._trial: Trial | None = None
         self._heading = math.nan  # at the beginning of a trial that is a turn
         self._named = False  # such a trial has shown that the poses are its own
@@ -172,17 +174,18 @@ class Departure:
     def convoy(self, now: float, line: Line, s: float, to_go: float, wanted: float) -> float | None:
         """In a convoy: its speed along the line through the water, or None if it may go as it `wanted`."""
         assert self._word
-        limits, self._now = self._limits, now
+        limits, seconds, self._now = self._limits, max(now - self._now, 0.0), now
         margin, rooms = limits.clearance - limits.min_gap, [self._guard.room(0), self._guard.room(1)]
         if not limits.leeway or min(rooms) > (
             margin / 2 if abs(self._speed) > limits.drift else -margin / 50
         ):
             self._leave()
             return None
-        speed = None
+        speed, share = None, seconds / (seconds + AVERAGED / limits.pose_rate)
         for side, sign in enumerate((-1, 1)):
             beside = ((sign * line.between(self._word.place, it.place), it) for _, it in self._others())
             metres, leader = min((it for it in beside if it[0] > 0), default=(math.inf, self._word))
+            self._short[side] += share * (max(-2 * rooms[side] - margin, -margin) - self._short[side])
             if rooms[side] > margin / 2:
                 continue
             heard = metres < limits.clearance and leader.phase == Phase.CONVOY
@@ -192,6 +195,8 @@ class Departure:
             following = min(FOLLOWING * away, 2 * limits.drift)
             if limits.noise < NOISY:  # its poses can show that the gap is opening
                 following = min(following, max(self._guard.spare(side), 0.0) / limits.lag)
+            else:  # only their mean can show that it gains on a weak leader
+                following *= min(max(2 - self._short[side] / (0.75 * limits.noise), 0.0), 1.0)
             pressed = rooms[1 - side] < 0 or sign * to_go > 0
             if sign * wanted > following:
                 speed = sign * following if rooms[side] < -margin / 8 else speed

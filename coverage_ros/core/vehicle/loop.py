@@ -243,12 +243,12 @@ class VehicleLoop:
             if before is None:
                 check.restart(pose.point)
             return
-        seconds = max(taken_at - self._changed_at, 1e-3)
+        seconds, thawed = max(taken_at - self._changed_at, 1e-3), check.frozen and pose.point != before.point
         if cause := check.see(before.point, pose.point, pose.yaw, seconds, age):
             guard.distrust(cause)
         elif check.proven:
             guard.may_return()
-        if not guard.by_hand and check.leapt(now, before.point, pose.point):
+        if thawed or (not guard.by_hand and check.leapt(now, before.point, pose.point)):
             self._pilot.motion.place(pose.point)  # it is no drift
         else:
             self._pilot.motion.see(before.point, pose.point, seconds, age)

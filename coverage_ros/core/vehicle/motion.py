@@ -85,12 +85,8 @@ class Motion:
     def see(self, before: Vector, point: Vector, seconds: float, age: float) -> None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if point == before:
-            # It may be a repeat. A real drift will show itself again as soon as it is held against any less.
-            self.place(point)
-            if any(self._estimate):
-                kept = math.exp(-2 * min(seconds, 1 / self._limits.pose_rate) / self._learning)
-                self._estimate = [it * kept for it in self._estimate]
-                self._judge_drift(0.0 if self.drifting else math.inf)
+            self.place(point)  # it may be a repeat
+            self.unlearn(seconds)
             return
         smoothing = 8 * self.noise / self._limits.max_speed
         weight = seconds / (seconds + smoothing) if smoothing > seconds / 10 else 1.0
@@ -134,6 +130,13 @@ class Motion:
         self._age = age
         self.low, self.high = self._now_low[:], self._now_high[:]
         self._judge_drift(blur / 2 if holding else blur)
+
+    def unlearn(self, seconds: float) -> None:
+        """The drift is in doubt. A real one will show itself again as soon as it is held against any less."""
+        if any(self._estimate):
+            kept = math.exp(-2 * min(seconds, 1 / self._limits.pose_rate) / self._learning)
+            self._estimate = [it * kept for it in self._estimate]
+            self._judge_drift(0.0 if self.drifting else math.inf)
 
     def _doubt_drift(self, seconds: float) -> None:
         """Under way, a drift from ahead looks like weak motors. One that was never declared is not kept for ever."""

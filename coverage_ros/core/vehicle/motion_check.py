@@ -68,6 +68,11 @@ class MotionCheck:
         return self._still_for > 2 * self._limits.lag and self.unconfirmed > 2 * self._step and no_drift
 
     @property
+    def frozen(self) -> bool:
+        """Its pose has been a mere repeat for so long that the next to differ shows old motion, not a drift."""
+        return self._repeating and self._unchanged_for > 2 * self._limits.lag
+
+    @property
     def unseen(self) -> float:
         """Metres that it may have gone beyond its last pose."""
         return self.unconfirmed + self._in_flight if self.unconfirmed > self._step else self.unconfirmed
@@ -103,12 +108,6 @@ class MotionCheck:
     def _step(self) -> float:
         return STEP + STEP_SIGMAS * self._motion.noise
 
-    @property
-    def _left_to_the_drift(self) -> bool:
-        """Most of its motion was to come from a drift, so that it is the estimate which fails if there is none."""
-        carried = 0.0 if self._repeating else self._along(STILL, self._motion.drift)
-        return self.firm / 4 < math.hypot(*self._meant) < 2 * carried
-
     def command(self, meant: Vector, turn: float, seconds: float, in_place: bool = False) -> State | None:
         """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""
         if self._meant == STILL and self.unconfirmed < self._step:  # no pose could have shown so little
@@ -128,7 +127,7 @@ class MotionCheck:
             self._waited += seconds
             self._still_for += seconds
             self._unchanged_for += seconds
-            if self._pushed and self.unconfirmed > self.telling and not (in_place or self._left_to_the_drift):
+            if self._pushed and self.unconfirmed > self.telling and not in_place:
                 self._tried += seconds
         if (
             self._suspected
@@ -168,6 +167,8 @@ class MotionCheck:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)
+        if self.overdue and self.unconfirmed > self._step and self._along(STILL, self._motion.drift) > 0:
+            self._motion.unlearn(seconds)  # a true drift that way would have moved it
         if math.hypot(*self._meant) < self.firm:
             hidden = max(2 * self._motion.noise / self._limits.lag, (self._limits.max_drift or 0.0) / 4)
             self._forgive(seconds * min(self._limits.drift, hidden))

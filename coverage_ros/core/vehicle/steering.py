@@ -114,8 +114,12 @@ class Differential:
             math.hypot(*drift) > STRONG * limits.max_speed
         ):  # or it would lose in each turn all that it had gained
             wanted -= (1 - facing) * _dot(drift, heading)
-        if limits.leeway:  # while it turns, it draws away from any that a current may be bringing too close
-            wanted -= (1 - facing) * limits.drift * sum(_dot(it, heading) for it, most in walls if not most)
+        if limits.leeway:  # while it turns, it draws away from whatever a current may be bringing too close
+            towards = sum(_dot(it, heading) for it, most in walls if not most)
+            towards = towards or ((not permit.highest) - (not permit.lowest)) * _dot(
+                self.line.tangent(s), heading
+            )
+            wanted -= (1 - facing) * limits.drift * towards
         turn = (
             min(max(min(0.8 * limits.gain, TURN_GAIN) * error, -limits.max_turn_rate), limits.max_turn_rate)
             if pace
