@@ -75,7 +75,7 @@ class Whereabouts:
     def expect(self, at: float, point: tuple[float, ...], doubt: float = 0.0, yaw: float = math.nan) -> None:
         """On somebody's word, it was within `doubt` of that point at that time."""
         self.point, self._yaw, self.seen_at, self._stamp, self._false = point, yaw, at, math.inf, None
-        self._on_hearsay = True
+        self._on_hearsay, self._fastest = True, self._speed
         self._driven, self._driven_ever, self.unconfirmed = doubt, True, 0.0
 
     def see(
@@ -152,15 +152,22 @@ class Whereabouts:
         else:  # nobody can say what an earlier driver told it to turn
             turn += math.pi if self._on_hearsay else HEADING_JUMP
         swings = self.drift and seconds > HICCUP  # a vehicle that drifts may come to face any way
+        unseen = self.travel + self.drift * max(seconds - limits.stale, 0.0) if self._driven_ever else 0.0
         return (
             math.dist(point, self.point) <= radius
-            and not self._was_reset(point)
+            and not self._was_reset(point, self.drift * limits.stale, unseen)
             and (bool(swings) or not _angle(yaw, self._yaw) > turn)
         )
 
-    def _was_reset(self, point: tuple[float, ...], driven: float = 0.0) -> bool:
-        """It looks so. A vehicle under way may have `driven` some metres from its zero before the pose is taken."""
-        return self._at_zero(point, driven) and math.dist(self.point, self.zero) > SLIP + 3 * self._near_zero
+    def _was_reset(self, point: tuple[float, ...], driven: float = 0.0, unseen: float = 0.0) -> bool:
+        """It looks so, and it would matter, since it may have gone `unseen` metres on from its last pose.
+
+        A vehicle under way may have `driven` some metres from its zero before the pose is taken.
+        """
+        return (
+            self._at_zero(point, driven)
+            and math.dist(self.point, self.zero) + unseen > SLIP + 3 * self._near_zero
+        )
 
     def _at_zero(self, point: tuple[float, ...], driven: float = 0.0) -> bool:
         return bool(self.zero) and math.dist(point, self.zero) <= self._near_zero + driven
