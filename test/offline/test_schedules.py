@@ -67,6 +67,14 @@ AWKWARD = {
     "a rover afloat has to turn in a head current": ("dynamic", 2100013, False),
     "a drone is told to rejoin as it leaves at speed": ("static", 2000021, False),
     "a rover's goal is as far off as its trial move is long": ("dynamic", 2000116, False),
+    "a rover rejoins between two that leave it no room": ("static", 4000263, False, False, True),
+    "a pose jumps at the join of a closed route that moves": ("static", 4000260, False, False, True),
+    "a drone is added before the setpoint of another": ("static", 4000365, False),
+    "a boat near the end is blocked by the commands that a current took up": ("dynamic", 4000729, False),
+    "a float's pose thaws after 20 s": ("static", 5000062, False),
+    "the field changes under a lone probe that is on its way": ("sweep", 4000162, True),
+    "a survey leaves a cell of the old field at the end": ("dynamic", 4000300, True),
+    "a probe is kept from one end by a robot at the other": ("static", 4000294, False),
 }
 
 

@@ -92,3 +92,11 @@ def test_boats_with_no_room_for_the_same_move_first_turn_on_the_spot(swapped):
     assert least_gap(paths(fleet, 75)) >= 3
     assert [it is State.MISNAMED for it in states(fleet)] == [swapped, swapped, False]
     assert (a.s < 19) is not swapped
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_convoy_does_not_run_into_a_weak_leader(seed):
+    keys = {"count": 3, "start": "left", "max_speed": 1.5, "max_drift": 0.3, "min_gap": 8, "max_stray": 10}
+    fleet = fleet_of(SLOW_BOATS | keys | {"seed": seed}, 150, faults={"pose_noise": 0.5})
+    fleet.robots["robot_3"].efficiency = 0.6
+    assert least_gap(paths(fleet, 40)) > 8 - 2 * 0.5  # poses with that σ cannot show less

@@ -140,3 +140,18 @@ def test_a_robot_that_has_only_turned_is_held_when_a_reboot_resets_its_heading(w
         fleet.restart_driver("robot_2")
     paths(fleet, 1)
     assert (states(fleet)[1] is State.LOST) == lost
+
+
+def test_a_boat_that_drifts_from_its_zero_unseen_and_comes_back_there_is_held():
+    fleet = fleet_of({"start": [1, 3, 5], "max_drift": 0.125}, 6, faults={"current": 0.08})
+    paths(fleet, 6)
+    robot = fleet.robots["robot_2"]
+    assert robot.s == pytest.approx(3, abs=0.04)
+    robot.tracked = False
+    paths(fleet, 6)
+    fleet.reset_odometry("robot_2")
+    robot.tracked = True
+    paths(fleet, 1)
+    assert robot.s > 3.5 and states(fleet)[1] is State.LOST
+    assert fleet.locate("robot_2") == ""
+    assert paths(fleet, 12)[-1, :, 0] == pytest.approx([1, 3, 5], abs=0.05)
