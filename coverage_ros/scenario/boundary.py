@@ -7,6 +7,8 @@ suits any vehicle without a model of it, and stands still while the fleet is sto
 from __future__ import annotations
 
 import math
+from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from ..core.errors import InputError
 from ..core.line import Line
 from ..core.morph import Morph
 from ..core.vehicle.roster import Roster, Track
+from ..core.vehicle.steering import REJOIN_FROM
 from .admission import Refused
 from .events import NewLine
 from .limits import limits_of
@@ -78,19 +81,40 @@ class Boundary:
             return None
         self._stepped_at = now
         working = [it for it in roster.tracks.values() if roster.works(it, now)]
-        self.waiting_for = [it.name for it in working if it.stopped or self._lags(it)]
+        tight = self._tightest(working)
+        self.waiting_for = [
+            it.name for it in working if it.stopped or self._lags(it, tight.get(it.name, math.inf))
+        ]
         if self.waiting_for or not working:
             return None
-        self._gone += min(PACE * self._limits.max_speed * self.period, STEP * self._limits.max_stray)
+        self._gone += min(
+            PACE * self._limits.max_speed * self.period,
+            STEP * self._limits.max_stray,
+            *(it / 2 for it in tight.values()),
+        )
         self.line = self._morph.shape(self._gone)
         if self.line is self._morph.target:
             self._morph = None
         return self.line
 
-    def _lags(self, track: Track) -> bool:
+    def _tightest(self, working: list[Track]) -> dict[str, float]:
+        """How far from the line those may be that have a corner between them, which could else pass through them."""
+        line, tight = self.line, dict[str, float]()
+        order = sorted((it for it in working if it.trusted), key=attrgetter("s"))
+        for a, b in () if line.straight or len(order) < 2 else pairwise(order + order[: line.ring]):
+            apart = math.dist(a.trusted, b.trusted)
+            if (
+                apart < self._limits.max_stray
+                and np.dot(line.tangent(a.s - apart), line.tangent(b.s + apart)) < 0.5
+            ):
+                for name in (a.name, b.name):
+                    tight[name] = min(tight.get(name, math.inf), max(apart / 4, 1.2 * REJOIN_FROM))
+        return tight
+
+    def _lags(self, track: Track, most: float) -> bool:
         start, end = self.line.ends
         off = math.hypot(track.off, max(start - track.s, track.s - end, 0.0))
-        return off > LAG * self._limits.max_stray + 2 * self._limits.noise
+        return off > min(LAG * self._limits.max_stray, most) + 2 * self._limits.noise
 
     def lay(self, field: Density) -> Density:
         """That field on the line as it is now."""
