@@ -26,6 +26,7 @@ from .steering import STILL
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
 AVERAGED = 3  # poses over which a convoy's gaps are
+CORNER = 0.5  # the cosine of a turn, round which vehicles that drift together close in by 13%
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
 TURN = 0.6  # radians of a trial on the spot
 SAME_PLACE = 0.005  # metres; a report from here is the vehicle's own
@@ -222,12 +223,19 @@ class Departure:
         return at_the_end or self.proven or not mistaken
 
     def _cannot_wait(self, line: Line, s: float) -> bool:
-        """Idle vehicles drift together and keep their gaps. That ends at an end of the line, or when one holds."""
+        """Idle vehicles drift together and keep their gaps. That ends at an end, at a corner, or when one holds."""
         limits, (start, end) = self._limits, line.ends
         if min(self._guard.room(0), self._guard.room(1)) >= 0 or not (limits.leeway or self.holds):
             return False
         packed = max(self._guard.room(0), self._guard.room(1)) < 0 and not self._trial
-        if self.holds or not self._checks or (packed and min(s - start, end - s) < 2 * limits.noise):
+        legs = zip(line.tangent(s - limits.min_gap), line.tangent(s + limits.min_gap), strict=True)
+        at_a_corner = sum(a * b for a, b in legs) < CORNER and not self._trial
+        if (
+            self.holds
+            or not self._checks
+            or at_a_corner
+            or (packed and min(s - start, end - s) < 2 * limits.noise)
+        ):
             return True
         assert self._word
         near = (

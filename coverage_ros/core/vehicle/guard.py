@@ -163,7 +163,7 @@ class Guard:
             return
         displaced = self.latch and self.latch.displaced
         if self._ranges[0][0] > -math.inf:
-            self.whereabouts.apart = max(min(self._range(0), self._range(1)), self._limits.min_gap)
+            self.whereabouts.apart = max(min(self.gap(0), self.gap(1)), self._limits.min_gap)
         if cause := self.whereabouts.see(now, stamp, point, yaw, self.by_hand):
             self.distrust(cause)
             if cause.displaced:
@@ -224,7 +224,7 @@ class Guard:
         )
         to_go = self._to_go(outlook.lead, outlook.drifting, outlook.waits)
         if min(left, right) < -limits.clearance / 2:  # it stands beyond a fence
-            out = min(self._range(1), 0.0) - min(self._range(0), 0.0)
+            out = min(self.gap(1), 0.0) - min(self.gap(0), 0.0)
             to_go = out if to_go * out < out * out else to_go  # unless its goal lies further that way
         if abs(to_go) < abs(outlook.trial) * (3 if self._trial else 1):
             # It keeps its way until the room there is used up, also away from a goal that it leaves behind.
@@ -287,10 +287,11 @@ class Guard:
     def spare(self, side: int) -> float:
         """Metres that it could go to that side, if its neighbour stood still and nothing drifted."""
         limits, to_the_end = self._limits, (2 * side - 1) * (self._ends[side] - self._s)
-        spare = min(self._range(side) - limits.min_gap - 4 * limits.noise, to_the_end - 3 * limits.noise)
+        spare = min(self.gap(side) - limits.min_gap - 4 * limits.noise, to_the_end - 3 * limits.noise)
         return spare - self.leap
 
-    def _range(self, side: int) -> float:
+    def gap(self, side: int) -> float:
+        """Metres to the nearest place on that side where another robot may be."""
         metres, fence = self._ranges[side][1], self.fences[side]
         if math.isfinite(fence):
             return min(metres, (2 * side - 1) * math.remainder(fence - self._s, self.lap))
@@ -298,7 +299,7 @@ class Guard:
 
     def room(self, side: int) -> float:
         """Metres from the last pose that the robot may use on that side."""
-        sign, stamp, metres, limits = 2 * side - 1, self._ranges[side][0], self._range(side), self._limits
+        sign, stamp, metres, limits = 2 * side - 1, self._ranges[side][0], self.gap(side), self._limits
         driven = sign * (self._s - self._place_at(stamp))
         # The neighbour may be coming this way under the same rule, so each has half of the room between them.
         room = (metres - self.leap - limits.clearance) / 2 - max(driven, 0.0)

@@ -190,7 +190,8 @@ class VehicleLoop:
         self._forget()
 
     def _forget(self) -> None:
-        self._pilot = Pilot(self._limits, self.guard, self.steering, self._interface.setpoints)
+        setpoints, side = self._interface.setpoints, self._interface.recall_side
+        self._pilot = Pilot(self._limits, self.guard, self.steering, setpoints, side)
 
     def start(self) -> None:
         """Whoever starts the fleet vouches for its poses."""

@@ -167,7 +167,7 @@ class MotionCheck:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)
-        if self.overdue and self.unconfirmed > self._step and self._along(STILL, self._motion.drift) > 0:
+        if self.overdue and self.unconfirmed > self.telling and self._along(STILL, self._motion.drift) > 0:
             self._motion.unlearn(seconds)  # a true drift that way would have moved it
         if math.hypot(*self._meant) < self.firm:
             hidden = max(2 * self._motion.noise / self._limits.lag, (self._limits.max_drift or 0.0) / 4)

@@ -7,6 +7,7 @@ import math
 from ..line import Vector
 from .bends import bends_of
 from .departure import Departure, Phase
+from .dodge import Dodge
 from .guard import Guard, Limits, Outlook, Permit, State
 from .keep_out import Ball, Walls, spare_along, speeds_along, walls_round
 from .motion import Motion
@@ -21,12 +22,18 @@ HALT = Command()
 
 class Pilot:
     def __init__(
-        self, limits: Limits, guard: Guard, steering: Holonomic | Differential, setpoints: bool
+        self,
+        limits: Limits,
+        guard: Guard,
+        steering: Holonomic | Differential,
+        setpoints: bool,
+        recall_side: str = "auto",
     ) -> None:
         self._limits, self._guard, self._steering, self._setpoints = limits, guard, steering, setpoints
         self.motion = Motion(limits, holds_itself=setpoints)
         self.check = MotionCheck(limits, self.motion)
         self.departure = Departure(limits, guard)
+        self._dodge = Dodge(limits, guard, recall_side)
         self._pulses = Pulses(self.check.firm)
         self.command = HALT  # the one in force, in the world frame
 
@@ -78,6 +85,8 @@ class Pilot:
             self.departure.waits,
         )
         permit, coasted = self._guard.permit(now, outlook), Pose(pose.stamp, rest, pose.yaw)
+        if limits.leeway and permit.state.driving:
+            coasted = self._dodge.shift(line, s, coasted, self.downstream(s), others)
         if self.departure.phase is Phase.GONE:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
         if not permit.state.driving:

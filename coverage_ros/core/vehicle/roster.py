@@ -19,7 +19,6 @@ from .whereabouts import SLIP, Reminder
 
 UNSURE = (State.NO_POSE, State.LATE, State.BROKEN, State.NOT_A_NUMBER)  # these say nothing of a pose
 FURTHEST = 0.45  # laps from a robot on a ring to its fences
-CARRIED = 5.0  # times the clearance: the furthest that a current is reckoned to take a vehicle unseen
 Fences = dict[str, tuple[float, float]]  # for `Guard.fences`, of the robots that have any
 
 
@@ -248,7 +247,7 @@ class Roster:
         blind = unseen > limits.stale + limits.relay or (report and report.state.latched)
         if blind and sign * (other.downstream or track.downstream) < 0:
             seconds = max(now - other.working_at - limits.relay, 0.0)  # with nothing to hold it
-            nearest = min(nearest, there - min(limits.drift * seconds, CARRIED * limits.clearance))
+            nearest = min(nearest, there - limits.drift * seconds)
         if self.line and self._bent:
             room = bends_of(self.line, limits).give_way(track.s, other.s + shift)
             jams = room < 0 and self._held_up(other, track)  # a fence behind it sends it back

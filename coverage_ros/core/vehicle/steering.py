@@ -114,9 +114,9 @@ class Differential:
             math.hypot(*drift) > STRONG * limits.max_speed
         ):  # or it would lose in each turn all that it had gained
             wanted -= (1 - facing) * _dot(drift, heading)
+        pressed = sum(_dot(it, heading) for it, most in walls if not most) if limits.leeway else 0.0
         if limits.leeway:  # while it turns, it draws away from whatever a current may be bringing too close
-            towards = sum(_dot(it, heading) for it, most in walls if not most)
-            towards = towards or ((not permit.highest) - (not permit.lowest)) * _dot(
+            towards = pressed or ((not permit.highest) - (not permit.lowest)) * _dot(
                 self.line.tangent(s), heading
             )
             wanted -= (1 - facing) * limits.drift * towards
@@ -135,7 +135,8 @@ class Differential:
             s + math.copysign(1e-6, permit.speed)
         )  # at a corner, of the leg that it takes
         along, carried = self._speed * _dot(heading, tangent), _dot(drift, tangent)
-        if along and not permit.lowest <= along + carried <= permit.highest:
+        escapes = self._speed * pressed < 0 and abs(self._speed) <= limits.drift  # at a corner, off the line
+        if along and not escapes and not permit.lowest <= along + carried <= permit.highest:
             allowed = min(max(along + carried, permit.lowest), permit.highest) - carried
             self._speed *= min(max(allowed / along, 0.0), 1.0)
         if walls:

@@ -46,3 +46,13 @@ def test_the_neighbour_downstream_makes_way_for_a_boat_that_drifts_with_no_pose(
     points = paths(fleet, 16)
     assert abs(points[-1, 1, 0] - 3) > 1.5
     assert least_gap(points) >= 0.3
+
+
+@pytest.mark.parametrize("drive", ["holonomic", "differential"])
+def test_a_boat_at_the_end_steps_aside_for_one_that_drifts_down_on_it(drive):
+    fleet = fleet_of({"start": [0.75, 2.25], "max_drift": 0.125, "drive": drive}, 3, faults={"current": 0.1})
+    paths(fleet, 8)
+    fleet.robots["robot_1"].tracked = False
+    points = paths(fleet, 26)
+    assert points[-1, 0, 0] > 3.2 and points[:, 1, 0].max() < 3.01
+    assert least_gap(points) >= 0.3 and np.abs(points[..., 1]).max() < 0.5
