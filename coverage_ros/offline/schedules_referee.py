@@ -93,9 +93,12 @@ class Referee:
         dead = [it.s for it in fleet.robots.values() if not it.running]
         if not working:
             return None
-        if len(fleet.robots) > 1 and not line.ring and fleet.roll.lap < math.inf:
-            dead += [max(working + dead) - fleet.roll.lap, min(working + dead) + fleet.roll.lap]
         gap = 1.05 * limits.clearance
         if not line.straight and any(it.state is State.BLOCKED for it in fleet.reports.values()):
             gap *= 2  # a corner takes more of the line
+        found = assess(fleet.density, working, dead, gap, tolerance, line.ring)
+        if found.within_reach or len(fleet.robots) == 1 or line.ring or fleet.roll.lap == math.inf:
+            return found
+        # Across the join of a closed route, the first and the last robot may be in each other's way.
+        dead += [max(working + dead) - fleet.roll.lap, min(working + dead) + fleet.roll.lap]
         return assess(fleet.density, working, dead, gap, tolerance, line.ring)

@@ -150,7 +150,11 @@ class Departure:
             self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
             self._begin_trial(axis, drift, yaw)
         elif self.phase is Phase.PASSED and not any(self._before_us(all_of_them=True)):
-            self._join_convoy()
+            if self.proven or self._named or not any(it.phase == Phase.FAILED for _, it in self._others()):
+                self._join_convoy()
+            else:  # it had no room for a trial, and may well be the namesake of the one that has failed
+                self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
+                self._begin_trial(axis, drift, yaw)
         if self._trial and self._turns:
             self.turn = self._trial.speed(seconds) / self._lever
             if self._trial.verdict is not None:

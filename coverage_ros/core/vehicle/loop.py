@@ -197,7 +197,7 @@ class VehicleLoop:
         """Whoever starts the fleet vouches for its poses."""
         if self.guard.latch and not self.guard.latch.displaced:
             self._forget()  # what it has learnt came from poses that were wrong
-        if self.pose and (self.guard.stopped or self.guard.latch):
+        if self.pose and (self.guard.stopped or self.guard.latch or self.state is State.NO_AGENT):
             self._pilot.begin_at(self.pose.point)
         self._suspects.clear()
         self.guard.start()

@@ -114,12 +114,9 @@ class Differential:
             math.hypot(*drift) > STRONG * limits.max_speed
         ):  # or it would lose in each turn all that it had gained
             wanted -= (1 - facing) * _dot(drift, heading)
-        pressed = sum(_dot(it, heading) for it, most in walls if not most) if limits.leeway else 0.0
-        if limits.leeway:  # while it turns, it draws away from whatever a current may be bringing too close
-            towards = pressed or ((not permit.highest) - (not permit.lowest)) * _dot(
-                self.line.tangent(s), heading
-            )
-            wanted -= (1 - facing) * limits.drift * towards
+        away, across = self._way_out(s, heading, permit, walls) if limits.leeway else (0.0, False)
+        if pace or across:  # while it turns, it draws away from whatever a current may be bringing too close
+            wanted += (1 - facing) * limits.drift * away
         turn = (
             min(max(min(0.8 * limits.gain, TURN_GAIN) * error, -limits.max_turn_rate), limits.max_turn_rate)
             if pace
@@ -135,13 +132,20 @@ class Differential:
             s + math.copysign(1e-6, permit.speed)
         )  # at a corner, of the leg that it takes
         along, carried = self._speed * _dot(heading, tangent), _dot(drift, tangent)
-        escapes = self._speed * pressed < 0 and abs(self._speed) <= limits.drift  # at a corner, off the line
+        escapes = across and self._speed * away > 0 and abs(self._speed) <= limits.drift
         if along and not escapes and not permit.lowest <= along + carried <= permit.highest:
             allowed = min(max(along + carried, permit.lowest), permit.highest) - carried
             self._speed *= min(max(allowed / along, 0.0), 1.0)
         if walls:
             self._speed *= share_allowed(_mix(STILL, heading, self._speed), drift, walls)
         return Command(_mix(STILL, heading, self._speed), turn)
+
+    def _way_out(self, s: float, heading: Vector, permit: Permit, walls: Walls) -> tuple[float, bool]:
+        """How far its heading leads out of a margin, as a cosine, and whether that is across the line at a corner."""
+        along = _dot(self.line.tangent(s), heading)
+        if away := -sum(_dot(it, heading) for it, most in walls if not most):
+            return away, abs(along) < CORNER
+        return ((not permit.lowest) - (not permit.highest)) * along, False
 
 
 def _mix(a: Vector, b: Vector, weight: float) -> Vector:

@@ -86,10 +86,10 @@ class Whereabouts:
             self.command(now, self._speed, self._turn)
         seconds = max(now - self.seen_at, stamp - self._stamp)
         if self._false:
-            cause, shown, shown_yaw = self._false
+            (cause, shown, shown_yaw), noise = self._false, self._limits.noise
             # A false pose is never made true by waiting, or by gliding. It has to leap back.
             leapt = (
-                math.dist(point, shown) > math.dist(self.point, shown) / 2 + 4 * self._limits.noise
+                math.dist(point, shown) > max(math.dist(self.point, shown) / 2 + 4 * noise, 8 * noise)
                 or _angle(yaw, shown_yaw) > HEADING_JUMP
             )
             found = None if leapt and self._possible(point, yaw, seconds) else cause
