@@ -12,6 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -288,7 +289,8 @@ class Departure:
         common, self._heading = max(ahead, -astern, key=abs), math.nan
         if abs(common) < 2 * noise and not (self._named or self.holds or math.isnan(yaw)):
             self.phase, self._heading = Phase.TRYING, yaw
-            self._trial = Trial(self._limits, TURN * self._lever)
+            fastest = min(self._limits.max_speed, self._limits.max_turn_rate * self._lever)
+            self._trial = Trial(replace(self._limits, max_speed=fastest), TURN * self._lever)
             return
         most = math.inf if self._named or not doubtful else 3 * noise  # it may be out of another's room
         alone = math.copysign(min(max(own.ahead, own.astern), most), own.ahead - own.astern)
