@@ -222,7 +222,7 @@ class Fleet:
         if any(it.life for it in reports.values()):
             for name, reminder in self._roster.reminders(now).items():
                 self.robots[name].loop.remind(now, reminder)
-        if any(it.state.latched or it.departure for it in reports.values()):
+        if self._limits.leeway or any(it.state.latched or it.departure for it in reports.values()):
             for robot in self.robots.values():
                 robot.loop.suspect(reports)
 

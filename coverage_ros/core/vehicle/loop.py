@@ -205,6 +205,8 @@ class VehicleLoop:
     def suspect(self, others: Mapping[str, Report]) -> None:
         """Hear the other drivers. If a robot moves wrongly, our commands may be why, so ours must prove itself anew."""
         self._pilot.departure.hear(self._ticked_at, others)
+        if self._limits.leeway:
+            self._pilot.dodge.hear(self._ticked_at, others)
         for name, report in () if self._pilot.departure.proven else others.items():
             if report.state in (State.WRONG_WAY, State.UNCOMMANDED) and name not in self._suspects:
                 self._suspects.add(name)

@@ -33,7 +33,7 @@ class Pilot:
         self.motion = Motion(limits, holds_itself=setpoints)
         self.check = MotionCheck(limits, self.motion)
         self.departure = Departure(limits, guard)
-        self._dodge = Dodge(limits, guard, recall_side)
+        self.dodge = Dodge(limits, guard, recall_side)
         self._pulses = Pulses(self.check.firm)
         self.command = HALT  # the one in force, in the world frame
 
@@ -86,7 +86,7 @@ class Pilot:
         )
         permit, coasted = self._guard.permit(now, outlook), Pose(pose.stamp, rest, pose.yaw)
         if limits.leeway and permit.state.driving:
-            coasted = self._dodge.shift(line, s, coasted, self.downstream(s), others)
+            coasted = self.dodge.shift(now, line, s, coasted, self.downstream(s), others)
         if self.departure.phase is Phase.GONE:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
         if not permit.state.driving:

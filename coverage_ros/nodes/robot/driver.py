@@ -255,7 +255,8 @@ class DriverNode(FleetNode):
 
     def _send_reports(self, now: float) -> None:
         robots = {name: vehicle.loop.report for name, vehicle in self._vehicles.items()}
-        if len(robots) > 1 and any(it.departure or it.state.latched for it in robots.values()):
+        news = self.limits.leeway or any(it.departure or it.state.latched for it in robots.values())
+        if len(robots) > 1 and news:
             for vehicle in self._vehicles.values():
                 vehicle.loop.suspect(robots)
         for name, report in () if self._has_field else robots.items():
