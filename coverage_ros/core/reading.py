@@ -22,6 +22,7 @@ class Reading(NamedTuple):
     ranges: tuple[float, float]  # metres to the left and to the right
     neighbours: tuple[str, str]  # a name, END or OBSTACLE
     rho: Array  # rows of (metres right of the robot, ρ), linear in between
+    late: float = 0.0  # seconds of age that the robot's latest pose had, in the first reading to show it
 
 
 class Scale(Protocol):

@@ -32,6 +32,7 @@ class SimulatedSensors:
         self._windows: dict[
             str, tuple[tuple[float, float, float], Array]
         ] = {}  # the latest, and what it was for
+        self._lateness: dict[str, tuple[float, float]] = {}  # when each pose was taken, and `Reading.late`
         self._table: Table | None = None
         self.fixed_cut: float | None = (
             None  # where to cut a ring; with None, the cut floats halfway across a gap
@@ -66,6 +67,7 @@ class SimulatedSensors:
             self._round_the_ring(order, now) if order and self._roster.ring else self._along_the_line(order)
         )
         readings, windows, self._windows = {}, self._windows, {}
+        lateness, self._lateness = self._lateness, {}
         for track, (before, after) in zip(order, sides, strict=True):
             ranger = self.rangers.get(track.name)
             fresh = now - track.seen_at <= self._roster.limits.stale and (ranger is None or ranger.fresh(now))
@@ -77,7 +79,12 @@ class SimulatedSensors:
                 span, known = (track.s, left, right), windows.get(track.name)
                 window = known[1] if known and known[0] == span else self._window(*span)
                 self._windows[track.name] = (span, window)
-                readings[track.name] = Reading(now, track.odometer, (left, right), (name, other), window)
+                taken_at, late = lateness.get(track.name, (math.nan, 0.0))
+                late = late if taken_at == track.seen_at else now - track.seen_at
+                self._lateness[track.name] = (track.seen_at, late)
+                readings[track.name] = Reading(
+                    now, track.odometer, (left, right), (name, other), window, late
+                )
         return readings
 
     def _along_the_line(self, order: list[Track]) -> list[tuple[Beside, Beside]]:

@@ -148,6 +148,17 @@ def test_a_bad_probe_is_named_and_drags_nobody(pond, fault, name, since, conditi
     assert conditions(fleet) == {name: condition}
 
 
+def test_late_poses_do_not_shift_the_chart():
+    field = {"type": "gaussian", "peaks": [{"center": 3, "width": 1, "height": 4}], "floor": 1}
+    fleet = fleet_on(field, {"noise": 0.002}, robots={**FOUR, "count": 1, "start": [0]}, line={"length": 8})
+    robot = fleet.robots["robot_1"]
+    robot.tracker.latency = 0.2
+    assert settles(fleet, fleet.density.rho)
+    _, _, edges, rho = robot.agent.estimate()
+    middles, excess = robot.s + (edges[1:] + edges[:-1]) / 2, np.diff(edges) * (rho - 1)
+    assert np.average(middles, weights=excess) == pytest.approx(3, abs=0.03)  # 0.2 s is 0.2 m
+
+
 @slow
 def test_a_probe_that_is_offset_is_named_and_corrected(pond):
     fleet = pond()

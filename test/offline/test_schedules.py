@@ -75,6 +75,8 @@ AWKWARD = {
     "the field changes under a lone probe that is on its way": ("sweep", 4000162, True),
     "a survey leaves a cell of the old field at the end": ("dynamic", 4000300, True),
     "a probe is kept from one end by a robot at the other": ("static", 4000294, False),
+    "the field changes between two probes' visits": ("dynamic", 5000177, True),
+    "fast probes have late poses": ("sweep", 6000070, False),
 }
 
 

@@ -202,10 +202,11 @@ class ChartingAgent(Agent):
             self._zero = self.chart.layers.size * settings.cell / 2 - reading.odometer
             self._survey_from = self._explored_at = stamp
         x = self._zero + reading.odometer
-        # Readings may come faster than poses. Only one that brings a new pose says where the robot is now.
-        if x != self._x or stamp - self._fixed_at > 1.5 * settings.pose_period:
-            self._fixes.add(stamp, x)
-            self._fixed_at = stamp
+        # Readings may come faster than poses. Only one that brings a new pose says where the robot was.
+        taken_at = max(stamp - reading.late, self._fixed_at)
+        if x != self._x or taken_at - self._fixed_at > 1.5 * settings.pose_period:
+            self._fixes.add(taken_at, x)
+            self._fixed_at = taken_at
         self._x, self._edges = x, (x - reading.ranges[0], x + reading.ranges[1])
         for side, name in enumerate(reading.neighbours):
             if len(self._neighbours) <= side or self._neighbours[side].name != name:

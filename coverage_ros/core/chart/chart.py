@@ -64,6 +64,7 @@ class Chart:
         self._anchor: Anchor | None = None
         self._crossed: dict[int, Crossing] = {}  # the last time, in this survey
         self._contradictions = 0
+        self._offset_queried = settings.stepwise  # where surveys are dear, the next in turn will do
         self._cliffs: deque[int] = deque(maxlen=20)  # cells where it has gone back already
         self._drift = self._lead = self._line_mean = 0.0
         self._relief: Relief | None = None
@@ -190,6 +191,9 @@ class Chart:
     ) -> Staircase:
         """ρ between the two edges, and a little beyond."""
         self._lead = self.offset.value(self.drift)
+        if abs(self._lead) > CHANGE / 2 * self.scale and not self._offset_queried:
+            # The field may have changed between two robots' visits. A true offset shows again.
+            self.outdated = self._offset_queried = True
         relief = self._relief_between(*edges)
         own = self.spot.anchor if sighted else None
         if self._settings.gradient:

@@ -52,6 +52,7 @@ class Screen:
         self._count = self._stood = self._repeats = self._fine = 0
         self._least_step, self._passed = math.inf, (0.0, 0.0)  # the latter: the last two values
         self._spikes, self._wild = 0.0, False
+        self._resumed = False  # the value has changed again after a repeat, as a stuck one does not
         self._asked_at: float | None = None
         self._good_at = self._bad_at = -math.inf
 
@@ -71,12 +72,17 @@ class Screen:
             self._bends_at_rest.append(abs(b - 2 * c + d))
         # The top of a real peak stands out too, but there the slopes on both sides are steep as well.
         slope = min(abs(b - a), abs(e - d))
-        if self._spikes > 1:  # those slopes may be spikes too
-            slope = min(slope, 4 * abs(self._passed[1] - self._passed[0]))
-        spike = abs(c - sorted(values)[2]) > 6 * self.noise + 2 * slope + self._quantum
+        usual, last = sorted(values)[2], self._passed[1]
+        if self._spikes > 1:  # those slopes may be spikes too, and so may most of the five
+            slope = min(slope, 4 * abs(last - self._passed[0]))
+            usual = last if min(abs(d - last), abs(e - last)) < abs(c - last) / 10 else usual
+        spike = abs(c - usual) > 6 * self.noise + 2 * slope + self._quantum
         self._count_spike(spike)
         self._passed = self._passed if spike else (self._passed[1], c)
-        return None if spike else window[2]
+        repeat = (
+            c == b and self._least_step < self._declared / 4
+        )  # noise would have shown, so it is no new reading
+        return None if spike or repeat else window[2]
 
     def note(self, stamp: float, value: float) -> bool:
         """Take a sample as a sign of life. Returns whether it is a number."""
@@ -88,6 +94,7 @@ class Screen:
             window.clear()
         step = abs(value - window[-1].value) if window else math.inf
         if step:
+            self._resumed |= self._repeats > 0
             self._repeats, self.changed_at, self._least_step = 0, stamp, min(self._least_step, step)
         else:
             self._repeats += 1
@@ -110,7 +117,7 @@ class Screen:
             if now - self._asked_at <= 2 * self.patience:
                 return Condition.WAITING
             return Condition.NOT_A_NUMBER if now - self._bad_at <= self.patience else Condition.SILENT
-        if self._repeats >= STUCK_AFTER and self._declared and not self._quantum:
+        if self._repeats >= STUCK_AFTER and self._declared and not (self._quantum and self._resumed):
             return Condition.STUCK
         noisy = self._too_noisy(jitter)
         if self._wild or (noisy and self.noise > 5 * others_noise > 0):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import fields
 from typing import cast
 
@@ -40,6 +41,8 @@ class Onboard:
             node.outlet(probes.chart(robot)),
             node.outlet(probes.estimate(robot)),
         )
+        self.pose_age = 0.0
+        node.listen(probes.pose_age(robot), self._on_pose_age)
         self._diagnostics = node.outlet(wire.DIAGNOSTICS)
         node.every(TELL, self._tell)
         node.every(1.0, self._diagnose)
@@ -61,6 +64,9 @@ class Onboard:
         for value in self._samples:
             self.agent.sample(now, value)
         self._samples.clear()
+
+    def _on_pose_age(self, seconds: float) -> None:
+        self.pose_age = seconds if 0 <= seconds < math.inf else 0.0
 
     def _on_sample(self, value: float) -> None:
         """A probe's own stamp may be of any clock, so its arrival counts. In a simulation that precedes the time."""

@@ -80,9 +80,11 @@ class AgentNode(BaseNode):
         if abs(left[0] - stamp) > within or abs(right[0] - stamp) > within:
             return
         self._rho, now = None, self.now()
-        names = (self._neighbours[0], self._neighbours[1])
+        names, late = (self._neighbours[0], self._neighbours[1]), self._probe.pose_age if self._probe else 0.0
         try:
-            self._goal = self._agent.sense(Reading(stamp, odometer, (left[1], right[1]), names, knots), now)
+            self._goal = self._agent.sense(
+                Reading(stamp, odometer, (left[1], right[1]), names, knots, late), now
+            )
         except ValueError as error:
             self.complain(f"dropped a reading: {error}")
             return

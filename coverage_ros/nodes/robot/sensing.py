@@ -17,6 +17,7 @@ from ..base.fleet_node import FleetNode
 from ..base.node import BaseNode, TopicPublisher
 from ..probes.courier import Courier
 from ..wire.orders import SURROUNDINGS
+from ..wire.probes import pose_age
 
 PATIENCE = 30.0  # seconds that a simulation waits for its last robot to come up
 
@@ -53,6 +54,7 @@ class SensingNode(FleetNode):
         self.listen(wire.REPORTS, self._on_drivers)
         measuring = (served or robots.names) if self.scenario.probe and not self.simulation else ()
         self._couriers = {name: Courier(self, name) for name in measuring}
+        self._pose_ages = {name: self.outlet(pose_age(name)) for name in measuring}
         self.follow(robots.names)
         self.start_ticking(self.period)
 
@@ -149,6 +151,8 @@ class SensingNode(FleetNode):
             if self._told.get(name) != reading.neighbours:
                 self._told[name] = reading.neighbours
                 neighbours(reading.neighbours)
+            if name in self._pose_ages:
+                self._pose_ages[name](reading.late)
             left((now, reading.ranges[0]))
             right((now, reading.ranges[1]))
             rho((now, reading.odometer, reading.rho))

@@ -53,6 +53,11 @@ def estimate(robot: str) -> Topic:
     return Topic(f"/{robot}/estimate", Float64MultiArray, STREAM, _encode_estimate, _decode_estimate, True)
 
 
+def pose_age(robot: str) -> Topic:
+    """`Reading.late`, from a real robot's sensing to its agent."""
+    return Topic(f"/{robot}/pose_age", Float64, STREAM, lambda it: Float64(data=it), lambda it: it.data)
+
+
 def samples(robot: str) -> Topic:
     """For the station: a batch's number, and its samples' times, then their positions, then their values."""
     return Topic(f"/{robot}/samples", Float64MultiArray, CHORUS, _encode_batch, _decode_batch, True)

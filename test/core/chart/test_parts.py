@@ -39,6 +39,19 @@ def test_spikes_are_dropped_alone_and_in_pairs():
     assert condition is Condition.SPIKY
 
 
+def test_spikes_are_dropped_where_they_are_most_of_five_samples():
+    values = noisy([5] * 60)
+    for i in (10, 20, 30, 31, 33, 35):
+        values[i] -= 100
+    assert np.abs(np.array(screened(values)[0]) - 5).max() < 0.1
+
+
+def test_a_probe_that_sticks_for_a_moment_passes_no_repeat():
+    values = noisy(np.linspace(5, 5.5, 100))
+    values[50:65] = [values[49]] * 15
+    assert screened(values)[0] == values[2:50] + values[65:-2]
+
+
 @pytest.mark.parametrize("step", [0.05, 0.5])
 def test_a_narrow_peak_and_a_cliff_are_no_spikes(step):
     x = np.arange(-10, 10, step)
@@ -51,6 +64,7 @@ def test_a_narrow_peak_and_a_cliff_are_no_spikes(step):
     [
         (noisy([5] * 80), 0.02, Condition.GOOD),
         (noisy([5] * 40) + [5.0] * 40, 0.02, Condition.STUCK),
+        ([5.0] + [5.0625] * 60, 0.02, Condition.STUCK),  # from its second sample
         ([5.0] * 20 + [5.0625] * 60, 0.02, Condition.GOOD),  # a thermometer that counts in sixteenths
         (noisy([5] * 40) + [math.nan] * 40, 0.02, Condition.NOT_A_NUMBER),
         (noisy([5] * 80, 0.5), 0.02, Condition.WILD),
