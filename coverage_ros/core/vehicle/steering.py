@@ -117,12 +117,9 @@ class Differential:
         away, across = self._way_out(s, heading, permit, walls) if limits.leeway else (0.0, False)
         if pace or across:  # while it turns, it draws away from whatever a current may be bringing too close
             wanted += (1 - facing) * limits.drift * away
-        turn = (
-            min(max(min(0.8 * limits.gain, TURN_GAIN) * error, -limits.max_turn_rate), limits.max_turn_rate)
-            if pace
-            else 0.0
-        )
-
+        # One that stems a drift steers for ever, and with late poses a brisk turn would keep it swinging.
+        gain = min(0.8 * limits.gain, TURN_GAIN if drift == STILL else 1 / limits.lag)
+        turn = min(max(gain * error, -limits.max_turn_rate), limits.max_turn_rate) if pace else 0.0
         if drift != STILL:  # the direction of a very slow velocity is mostly noise
             turn *= min(20 * pace / limits.max_speed, 1.0)
 
