@@ -1,7 +1,7 @@
 """The line of a running fleet: which new shapes it takes, and how fast it goes to them.
 
 It moves in steps that are a small part of `max_stray`, and waits while a working robot has fallen behind. So it
-suits any vehicle without a model of it, and stands still while the fleet is stopped.
+suits any vehicle without a model of it, and stands still while the fleet is stopped or has yet to set off.
 """
 
 from __future__ import annotations
@@ -83,7 +83,11 @@ class Boundary:
         working = [it for it in roster.tracks.values() if roster.works(it, now)]
         tight = self._tightest(working)
         self.waiting_for = [
-            it.name for it in working if it.stopped or self._lags(it, tight.get(it.name, math.inf))
+            it.name
+            for it in working
+            if it.stopped
+            or (it.report and it.report.departure)
+            or self._lags(it, tight.get(it.name, math.inf))
         ]
         if self.waiting_for or not working:
             return None

@@ -76,6 +76,9 @@ AWKWARD = {
     "a survey leaves a cell of the old field at the end": ("dynamic", 4000300, True),
     "a probe is kept from one end by a robot at the other": ("static", 4000294, False),
     "the field changes between two probes' visits": ("dynamic", 5000177, True),
+    "a boat rejoins where another has drifted unseen": ("dynamic", 8000234, False, False, True),
+    "a packed boat's pose steps by 13σ": ("dynamic", 8000305, False, False, True),
+    "the line moves under a convoy": ("static", 8000046, True),
     "fast probes have late poses": ("sweep", 6000070, False),
 }
 

@@ -25,6 +25,7 @@ class Errand:
         self._limits, self._side = limits, side
         self.state: State | None = None  # None on duty, and else one of those that are `away`
         self._spur: Line | None = None
+        self._beside: float | None = None
         self._near = min(limits.max_stray, limits.clearance) / 4 + 2 * limits.noise  # as good as there
         self._aside = limits.max_stray + 2 * limits.clearance
         self._checked: tuple[float, float, Line | None] = (0.0, 0.0, None)  # when, metres left, the line then
@@ -33,8 +34,14 @@ class Errand:
         if state is not self.state and (state, self.state) != (State.LEAVING, State.RECALLED):
             self.state, self._spur = state, None
 
-    def way(self, now: float, line: Line, point: Vector, rest: Vector, others: Sequence[Ball]) -> Line:
-        """What to steer by, to its end. That is the line itself once the vehicle is on it, and would `rest` there."""
+    def way(
+        self, now: float, line: Line, point: Vector, rest: Vector, others: Sequence[Ball], s: float = math.nan
+    ) -> Line:
+        """What to steer by, to its end. That is the line itself once the vehicle is on it, and would `rest` there.
+
+        Everybody takes it to be beside s, so it rejoins that stretch although another may be nearer.
+        """
+        self._beside = s if math.isfinite(s) else None
         if self._spur and self.state is State.RECALLED:
             return self._spur
         left = math.dist(point, self._spur.point(self._spur.end)) if self._spur else 0.0
@@ -50,9 +57,15 @@ class Errand:
         self._checked = (now, left, line) if due else self._checked
         if self.state is State.LEAVING and left < self._near:
             self.state = State.RECALLED
-        elif self.state is State.REJOINING and max(_off(line, point), _off(line, rest)) < near:
+        elif (
+            self.state is State.REJOINING
+            and max(math.dist(it, self._landing(line, it)[1]) for it in (point, rest)) < near
+        ):
             self.state = self._spur = None
         return self._spur or line
+
+    def _landing(self, line: Line, point: Vector) -> tuple[float, Vector]:
+        return _foot(line, point, self._beside, self._limits.max_stray)
 
     def _off_the_line(self, line: Line, point: Vector, others: Sequence[Ball]) -> Vector:
         def badness(goal: Vector) -> tuple[bool, float]:
@@ -80,7 +93,7 @@ class Errand:
 
         Once it is up against one of them it backs off, which may free that one, or a way past it.
         """
-        (s, _), (start, end), gap = _foot(line, point), line.ends, self._limits.clearance
+        (s, _), (start, end), gap = self._landing(line, point), line.ends, self._limits.clearance
         places = (s + sign * step * gap / 2 for step in range(PLACES) for sign in (1, -1))
         goals = [line.point(min(max(it, start), end)) for it in places]
         for *centre, radius in others:
@@ -108,8 +121,8 @@ def _off(line: Line, point: Vector) -> float:
     return math.dist(point, _foot(line, point)[1])
 
 
-def _foot(line: Line, point: Vector) -> tuple[float, Vector]:
-    """The nearest place on the line, between its ends."""
+def _foot(line: Line, point: Vector, near: float | None = None, reach: float = 1.0) -> tuple[float, Vector]:
+    """The nearest place on the line, between its ends. `near` and `reach` are as for `Line.locate`."""
     start, end = line.ends
-    s = min(max(line.locate(point)[0], start), end)
+    s = min(max(line.locate(point, near, reach)[0], start), end)
     return s, line.point(s)

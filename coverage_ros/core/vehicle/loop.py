@@ -142,7 +142,7 @@ class VehicleLoop:
 
     def _run_errand(self, now: float, pose: Pose) -> None:
         rest = self._setpoint.point or self._pilot.motion.rest
-        way = self._errand.way(now, self._route, pose.point, rest, self.others)
+        way = self._errand.way(now, self._route, pose.point, rest, self.others, self._route_s)
         if way is self._route:
             self._steer_by(way, *way.relocate(pose.point, self._route_s, way, self._limits.max_stray))
             self.guard.head_for(now, self._s)

@@ -176,10 +176,13 @@ class MotionCheck:
 
     def leapt(self, now: float, before: Vector, point: Vector) -> bool:
         """Whether the step that it has just seen was no motion. It is then kept in `leap`."""
-        if self._beyond <= self._mismatch:
+        least = (
+            EXCESS + STEP_SIGMAS * self._motion.noise
+        )  # less than a mismatch, since a false one costs only room
+        if self._beyond <= least:
             return False
         x, y, z = (b - a - moved for a, b, moved in zip(before, point, self._motion.moved, strict=True))
-        self.leap.add(now, (x, y, z), self._mismatch)
+        self.leap.add(now, (x, y, z), least)
         return True
 
     def _note_progress(self, point: Vector, age: float) -> None:
