@@ -79,6 +79,8 @@ AWKWARD = {
     "a boat rejoins where another has drifted unseen": ("dynamic", 8000234, False, False, True),
     "a packed boat's pose steps by 13σ": ("dynamic", 8000305, False, False, True),
     "the line moves under a convoy": ("static", 8000046, True),
+    "a fast rover's pose steps while it stands": ("sweep", 8000325, False),
+    "a drone's pose steps before its agent dies": ("static", 8000042, False),
     "fast probes have late poses": ("sweep", 6000070, False),
 }
 

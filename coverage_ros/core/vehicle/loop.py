@@ -286,7 +286,7 @@ class VehicleLoop:
             state = self._errand.state
         if self._interface.setpoints:
             if not (state.driving and self.state.driving and self._setpoint.point):
-                self._setpoint.hold(pose, self._s, state, state.driving != self.state.driving)
+                self._setpoint.hold(pose, self._s, state, state.driving != self.state.driving, guard.leap)
                 command = HALT
             elif not self._setpoint.move(self._line, pose, command.velocity, seconds):
                 command = HALT

@@ -162,7 +162,7 @@ class MotionCheck:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if self._turned and not abs(yaw - self._yaw) < TURNED:
             self._yaw, self._turned = yaw, 0.0
-        self._repeating, self._beyond = point == before, 0.0
+        repeated, self._repeating, self._beyond = self._repeating, point == before, 0.0
         if self._repeating:
             return None
         self._unchanged_for = 0.0
@@ -172,7 +172,7 @@ class MotionCheck:
         if math.hypot(*self._meant) < self.firm:
             hidden = max(2 * self._motion.noise / self._limits.lag, (self._limits.max_drift or 0.0) / 4)
             self._forgive(seconds * min(self._limits.drift, hidden))
-        return self._unexplained(before, point, seconds)
+        return self._unexplained(before, point, seconds, repeated)
 
     def leapt(self, now: float, before: Vector, point: Vector) -> bool:
         """Whether the step that it has just seen was no motion. It is then kept in `leap`."""
@@ -219,8 +219,10 @@ class MotionCheck:
                 self._tried = self._still_for = 0.0
                 self._pushed = False
 
-    def _unexplained(self, before: Vector, point: Vector, seconds: float) -> State | None:
+    def _unexplained(self, before: Vector, point: Vector, seconds: float, repeated: bool) -> State | None:
         motion, found, most = self._motion, None, self._mismatch
+        # A mismatch allows for drift all through a run of repeats. A leap does not: `pose_rate` says when it shows.
+        unshown = self._slack * max(seconds - self._limits.stale / 1.5, 0.0) * repeated
         for axis, excess in enumerate(self._excess):
             step = point[axis] - before[axis]
             if not (step or excess[0] or excess[1]):
@@ -230,8 +232,9 @@ class MotionCheck:
                 known = min(sign * motion.drift[axis], MOST_DRIFT * self._limits.drift)
                 allowed = bound * (FASTEST if bound > 0 else SLOWEST) + self._slack - known
                 beyond = sign * step - allowed * seconds
+                if beyond + unshown > 0:
+                    self._beyond = math.hypot(self._beyond, beyond + unshown)
                 if beyond > 0 or excess[side]:
-                    self._beyond = math.hypot(self._beyond, max(beyond, 0.0))
                     # One pose alone is no mismatch: a localiser may be correcting itself.
                     excess[side] = max(excess[side] + min(beyond, ONE_POSE * most), 0.0)
                     if excess[side] > most:

@@ -100,12 +100,21 @@ class Pilot:
         return self._in_convoy(now, seconds, coasted, s, permit, walls)
 
     def _follow(self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls) -> Command:
-        command = self._steering.steer(pose, s, permit, seconds, self.motion.drift, walls)
+        command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s), walls)
         if not self._pulses.speed:
             return command
         if permit.state is State.IN_PLACE and not permit.speed:
             self._pulses.arrive(seconds, self.check.stalled)
         return Command(self._pulses.shape(command.velocity, seconds), command.turn)
+
+    def _drift_to_stem(self, s: float) -> Vector:
+        """One that nobody declared may be a false pose, so stemming it must not take the vehicle into a margin."""
+        drift = self.motion.drift
+        along = self._along(drift, s) if self.motion.drifting and not self._limits.max_drift else 0.0
+        if not along or self._guard.room(along < 0) >= 0:
+            return drift
+        x, y, z = (it - along * axis for it, axis in zip(drift, self._steering.line.tangent(s), strict=True))
+        return x, y, z
 
     def _take_turns(
         self, now: float, seconds: float, pose: Pose, s: float, others: tuple[Ball, ...]

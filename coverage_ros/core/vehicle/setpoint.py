@@ -44,8 +44,11 @@ class Setpoint:
         self.s = line.locate(moved, self.s, 2 * limits.max_speed * seconds + limits.max_stray)[0]
         return True
 
-    def hold(self, pose: Pose, s: float, state: State, afresh: bool) -> None:
-        """It stays where the vehicle stopped, against the wind, but a pilot who flies the vehicle drags it along."""
+    def hold(self, pose: Pose, s: float, state: State, afresh: bool, leap: float = 0.0) -> None:
+        """It stays where the vehicle stopped, against the wind, but a pilot who flies the vehicle drags it along.
+
+        A pose that may be out by `leap` metres must not, or the vehicle would chase it for ever.
+        """
         if state.displaced:  # the autopilot's frame may have moved with the pose, so no place is safe to send
             self.point = None
         elif state.latched or state in BLIND:
@@ -53,7 +56,7 @@ class Setpoint:
         elif afresh or self.point is None:
             self.point, self.s, self.yaw = pose.point, s, 0.0 if math.isnan(pose.yaw) else pose.yaw
         else:
-            slack, metres = HOVER + 4 * self._limits.noise, math.dist(self.point, pose.point)
+            slack, metres = HOVER + 4 * self._limits.noise + leap, math.dist(self.point, pose.point)
             if metres > slack:
                 x, y, z = (
                     at + (it - at) * slack / metres for it, at in zip(self.point, pose.point, strict=True)
