@@ -81,6 +81,7 @@ AWKWARD = {
     "the line moves under a convoy": ("static", 8000046, True),
     "a fast rover's pose steps while it stands": ("sweep", 8000325, False),
     "a drone's pose steps before its agent dies": ("static", 8000042, False),
+    "a boat has to back round the corner that it is packed against": ("dynamic", 8000947, False),
     "fast probes have late poses": ("sweep", 6000070, False),
 }
 

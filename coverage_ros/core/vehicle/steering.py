@@ -100,7 +100,7 @@ class Differential:
         if self._rejoining and walls and permit.speed:
             back = (pace * math.cos(course), pace * math.sin(course), 0.0)
             if share_allowed(back, STILL, walls) < WALLED:  # it goes on beside the line until it is past
-                u, v, _ = slide(_mix(STILL, self.line.tangent(s), permit.speed), STILL, walls)
+                u, v, _ = slide(_mix(STILL, self.line.tangent(s + ahead), permit.speed), STILL, walls)
                 course, pace = math.atan2(v, u), math.hypot(u, v)
         if drift != STILL:  # it heads into the drift as far as it must
             u, v = pace * math.cos(course) - drift[0], pace * math.sin(course) - drift[1]
