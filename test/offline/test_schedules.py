@@ -82,6 +82,7 @@ AWKWARD = {
     "a fast rover's pose steps while it stands": ("sweep", 8000325, False),
     "a drone's pose steps before its agent dies": ("static", 8000042, False),
     "a boat has to back round the corner that it is packed against": ("dynamic", 8000947, False),
+    "a fast robot's pose freezes off the line, before a corner": ("sweep", 9000159, False, False, True),
     "fast probes have late poses": ("sweep", 6000070, False),
 }
 

@@ -73,11 +73,12 @@ class Pilot:
         walls = (
             walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
         )
+        overruns = self._may_overrun(pose, seen_s)
         outlook = Outlook(
             s - seen_s,
             check.unseen,
             check.unconfirmed - check.telling if check.overdue else 0.0,
-            0.0 if self._may_overrun(pose, seen_s) else self._most_speed(s, seen_s),
+            0.0 if overruns else self._most_speed(s, seen_s),
             self._pulses.speed * seconds,
             motion.drifting,
             self._proof(seen_s) if motion.drifting and not check.proven else 0.0,
@@ -85,6 +86,8 @@ class Pilot:
             self.departure.waits,
         )
         permit, coasted = self._guard.permit(now, outlook), Pose(pose.stamp, rest, pose.yaw)
+        if overruns:  # nor does it make for the line, by a pose that would never show it there
+            coasted = coasted._replace(point=line.point(s))
         if limits.leeway and permit.state.driving:
             coasted = self.dodge.shift(now, line, s, coasted, self.downstream(s), others)
         if self.departure.phase is Phase.GONE:
