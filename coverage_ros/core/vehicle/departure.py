@@ -191,7 +191,8 @@ class Departure:
         for side, sign in enumerate((-1, 1)):
             beside = ((sign * line.between(self._word.place, it.place), it) for _, it in self._others())
             metres, leader = min((it for it in beside if it[0] > 0), default=(math.inf, self._word))
-            self._short[side] += share * (max(-2 * rooms[side] - margin, -margin) - self._short[side])
+            short = max(limits.min_gap - self._guard.sensed(side), -margin)
+            self._short[side] += share * (short - self._short[side])
             if rooms[side] > margin / 2:
                 continue
             heard = metres < limits.clearance and leader.phase == Phase.CONVOY

@@ -290,6 +290,10 @@ class Guard:
         spare = min(self.gap(side) - limits.min_gap - 4 * limits.noise, to_the_end - 3 * limits.noise)
         return spare - self.leap
 
+    def sensed(self, side: int) -> float:
+        """The latest range to that side."""
+        return self._ranges[side][1]
+
     def gap(self, side: int) -> float:
         """Metres to the nearest place on that side where another robot may be."""
         metres, fence = self._ranges[side][1], self.fences[side]

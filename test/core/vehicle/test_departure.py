@@ -64,7 +64,7 @@ def test_boats_that_crept_out_of_a_convoy_finish_their_trial_moves_and_take_thei
     keys |= {"noise": 0.5, "max_turn_rate": 0.6}
     fleet = fleet_of(SLOW_BOATS | keys, 150, law="static", faults={"pose_noise": 0.5, "current": 0.15})
     points = paths(fleet, 320)
-    assert least_gap(points) >= 8
+    assert least_gap(points) >= 8 and points[..., 0].max() < 151.5
     assert points[-400:, :, 0].mean(axis=0) == pytest.approx(12.5 + 25 * np.arange(6), abs=1.5)
 
 
