@@ -26,7 +26,7 @@ from .steering import STILL
 
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
-AVERAGED = 3  # poses over which a convoy's gaps are
+AVERAGED = 5  # poses over which a convoy's gaps are
 CORNER = 0.5  # the cosine of a turn, round which vehicles that drift together close in by 13%
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
 TURN = 0.6  # radians of a trial on the spot
@@ -203,7 +203,7 @@ class Departure:
             if limits.noise < NOISY:  # its poses can show that the gap is opening
                 following = min(following, max(self._guard.spare(side), 0.0) / limits.lag)
             else:  # only their mean can show that it gains on a weak leader
-                following *= min(max(2 - self._short[side] / (0.75 * limits.noise), 0.0), 1.0)
+                following *= min(max(1.5 - 2 * self._short[side] / limits.noise, 0.0), 1.0)
             pressed = rooms[1 - side] < 0 or sign * to_go > 0
             if sign * wanted > following:
                 speed = sign * following if rooms[side] < -margin / 8 else speed
