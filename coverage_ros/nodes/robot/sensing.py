@@ -20,6 +20,7 @@ from ..wire.orders import SURROUNDINGS
 from ..wire.probes import pose_age
 
 PATIENCE = 30.0  # seconds that a simulation waits for its last robot to come up
+AGE_STEP = 0.005  # seconds by which the age of a robot's poses must change, for its agent to be told
 
 
 class SensingNode(FleetNode):
@@ -55,6 +56,7 @@ class SensingNode(FleetNode):
         measuring = (served or robots.names) if self.scenario.probe and not self.simulation else ()
         self._couriers = {name: Courier(self, name) for name in measuring}
         self._pose_ages = {name: self.outlet(pose_age(name)) for name in measuring}
+        self._told_ages: dict[str, float] = {}
         self.follow(robots.names)
         self.start_ticking(self.period)
 
@@ -151,7 +153,8 @@ class SensingNode(FleetNode):
             if self._told.get(name) != reading.neighbours:
                 self._told[name] = reading.neighbours
                 neighbours(reading.neighbours)
-            if name in self._pose_ages:
+            if name in self._pose_ages and abs(reading.late - self._told_ages.get(name, 0.0)) > AGE_STEP:
+                self._told_ages[name] = reading.late
                 self._pose_ages[name](reading.late)
             left((now, reading.ranges[0]))
             right((now, reading.ranges[1]))

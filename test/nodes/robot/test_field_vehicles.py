@@ -115,7 +115,10 @@ def test_setpoints_reach_an_autopilot_in_its_own_frame_while_the_poses_are_fixes
         assert max(np.abs(route - complex(x, y)).min() for _, x, y, _ in drone.setpoints[::10]) < 1
 
 
-def test_floats_find_a_thermocline_with_only_pressure_and_temperature(trial):
+def test_floats_find_a_thermocline_with_only_pressure_and_temperature(trial, probe):
+    from std_msgs.msg import Float64
+
+    ages = probe.record(Float64, "/float_0/pose_age")
     fleet = {f"float_{i}": [(0, 0, -depth, 0)] for i, depth in enumerate((1.5, 5, 8.5, 12, 15.5, 18.5))}
     robots = {
         "drive": "holonomic",
@@ -125,8 +128,8 @@ def test_floats_find_a_thermocline_with_only_pressure_and_temperature(trial):
     }
     robots |= {"pose_rate": 1, "response_time": 0.5, "water_density": 1025, "noise": 0.005}
     robots |= {"max_speed": 0.3, "max_acceleration": 0.3, "min_gap": 0.2}
-    probe = {"topic": "/{name}/temperature", "type": "temperature", "transform": "gradient"}
-    probe |= {"floor": 0.1, "noise": 0.02}
+    thermometer = {"topic": "/{name}/temperature", "type": "temperature", "transform": "gradient"}
+    thermometer |= {"floor": 0.1, "noise": 0.02}
     options = (
         "--flies",
         "--pose",
@@ -138,7 +141,7 @@ def test_floats_find_a_thermocline_with_only_pressure_and_temperature(trial):
         1,
     )
     options += ("--noise", 0.005, "--time-constant", 0.5)
-    trial.set_up(fleet, *options, robots=robots, line={"end": [0, 0, -20]}, probe=probe, speed=8)
+    trial.set_up(fleet, *options, robots=robots, line={"end": [0, 0, -20]}, probe=thermometer, speed=8)
     trial.run().succeeds(240)
 
     def rho(depth):
@@ -149,3 +152,4 @@ def test_floats_find_a_thermocline_with_only_pressure_and_temperature(trial):
     print(f"{achieved:.3f}·Φ*, least gap {least_distance(trial.vehicles):.2f} m")
     assert achieved <= 1.05 and least_distance(trial.vehicles) >= 0.2
     assert not any(it.commands[:, 1:3].any() for it in trial.vehicles)  # only depth is commanded
+    assert ages and 0 < np.median([it.data for _, it in ages]) < 1.5  # or its poses would be stale
