@@ -83,11 +83,7 @@ class Boundary:
         working = [it for it in roster.tracks.values() if roster.works(it, now)]
         tight = self._tightest(working)
         self.waiting_for = [
-            it.name
-            for it in working
-            if it.stopped
-            or (it.report and it.report.departure)
-            or self._lags(it, tight.get(it.name, math.inf))
+            it.name for it in working if _stands_by(it) or self._lags(it, tight.get(it.name, math.inf))
         ]
         if self.waiting_for or not working:
             return None
@@ -131,6 +127,11 @@ class Boundary:
             laid = self._laid = (field, field.along(self.line), self._stepped_at)
         self._latest = (field, self.line, laid[1].stretched(self.line.start, self.line.end))
         return self._latest[2]
+
+
+def _stands_by(track: Track) -> bool:
+    """It is stopped, or has yet to set off."""
+    return track.stopped or bool(track.report and track.report.departure)
 
 
 def objection(scenario: Scenario, line: Line, count: int) -> str | None:

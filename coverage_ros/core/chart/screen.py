@@ -79,9 +79,7 @@ class Screen:
         spike = abs(c - usual) > 6 * self.noise + 2 * slope + self._quantum
         self._count_spike(spike)
         self._passed = self._passed if spike else (self._passed[1], c)
-        repeat = (
-            c == b and self._least_step < self._declared / 4
-        )  # noise would have shown, so it is no new reading
+        repeat = c == b and self._least_step < self._declared / 4  # a new reading would show its noise
         return None if spike or repeat else window[2]
 
     def note(self, stamp: float, value: float) -> bool:

@@ -176,9 +176,8 @@ class MotionCheck:
 
     def leapt(self, now: float, before: Vector, point: Vector) -> bool:
         """Whether the step that it has just seen was no motion. It is then kept in `leap`."""
-        least = (
-            EXCESS + STEP_SIGMAS * self._motion.noise
-        )  # less than a mismatch, since a false one costs only room
+        # Less than a mismatch, since a false alarm costs only room.
+        least = EXCESS + STEP_SIGMAS * self._motion.noise
         if self._beyond <= least:
             return False
         x, y, z = (b - a - moved for a, b, moved in zip(before, point, self._motion.moved, strict=True))
