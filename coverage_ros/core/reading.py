@@ -22,7 +22,23 @@ class Reading(NamedTuple):
     ranges: tuple[float, float]  # metres to the left and to the right
     neighbours: tuple[str, str]  # a name, END or OBSTACLE
     rho: Array  # rows of (metres right of the robot, ρ), linear in between
-    late: float = 0.0  # seconds of age that the robot's latest pose had, in the first reading to show it
+
+    @property
+    def late(self) -> float:
+        """Seconds of age that the robot's latest pose had, in the first reading to show it."""
+        return 0.0
+
+    def late_by(self, seconds: float) -> Reading:
+        """That is no field, so that a reading still unpacks into five."""
+        if not seconds:
+            return self
+        reading = _LateReading(*self)
+        reading.late = seconds
+        return reading
+
+
+class _LateReading(Reading):
+    late: float = 0.0
 
 
 class Scale(Protocol):

@@ -82,9 +82,8 @@ class SimulatedSensors:
                 taken_at, late = lateness.get(track.name, (math.nan, 0.0))
                 late = late if taken_at == track.seen_at else now - track.seen_at
                 self._lateness[track.name] = (track.seen_at, late)
-                readings[track.name] = Reading(
-                    now, track.odometer, (left, right), (name, other), window, late
-                )
+                reading = Reading(now, track.odometer, (left, right), (name, other), window)
+                readings[track.name] = reading.late_by(late)
         return readings
 
     def _along_the_line(self, order: list[Track]) -> list[tuple[Beside, Beside]]:

@@ -81,10 +81,9 @@ class AgentNode(BaseNode):
             return
         self._rho, now = None, self.now()
         names, late = (self._neighbours[0], self._neighbours[1]), self._probe.pose_age if self._probe else 0.0
+        reading = Reading(stamp, odometer, (left[1], right[1]), names, knots).late_by(late)
         try:
-            self._goal = self._agent.sense(
-                Reading(stamp, odometer, (left[1], right[1]), names, knots, late), now
-            )
+            self._goal = self._agent.sense(reading, now)
         except ValueError as error:
             self.complain(f"dropped a reading: {error}")
             return
