@@ -312,8 +312,8 @@ class Roster:
         balls = [(x, y, z, radius), *([(a, b, c, 0.0)] if (a, b, c) != (x, y, z) else [])]
         if self.line and track.away and not other.away:  # no fence keeps it off that stretch
             metres = self._carried(other, track, now)
-            count = math.ceil(2 * min(abs(metres), self.line.length) / limits.clearance)
             way = math.copysign(min(abs(metres), self.line.length), metres)
+            count = math.ceil(2 * abs(way) / limits.clearance)
             balls += [(*self.line.point(other.s + way * (i + 1) / count), 0.0) for i in range(count)]
         return balls
 

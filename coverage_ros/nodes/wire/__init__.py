@@ -32,14 +32,11 @@ from .topic import WORLD_FRAME as WORLD_FRAME
 from .topic import Qos as Qos
 from .topic import Scope as Scope
 from .topic import Topic as Topic
+from .topic import plain
 from .vehicles import command as command
 from .vehicles import pose as pose
 from .vehicles import sensors as sensors
 from .vehicles import setpoint as setpoint
-
-
-def _plain(name: str, kind: type, qos: Qos) -> Topic:
-    return Topic(name, kind, qos, lambda value: kind(data=value), lambda message: message.data)
 
 
 def _words(name: str, qos: Qos = LATCHED) -> Topic:
@@ -223,21 +220,21 @@ def _decode_status(message: Float64MultiArray) -> dict[str, float]:
 DRIVERS = Topic("/coverage/drivers", DiagnosticArray, CHORUS, _encode_states, _decode_states)
 REPORTS = DRIVERS._replace(encode=_encode_reports, decode=_decode_reports)  # the same topic, in full
 FENCES = Topic("/coverage/fences", String, CHORUS, _encode_fences, _decode_fences)
-STOP = _plain("/coverage/stop", Bool, REQUEST)
+STOP = plain("/coverage/stop", Bool, REQUEST)
 HALTED = _words("/coverage/halted", CHORUS)
-REMOVE = _plain("/coverage/remove", String, REQUEST)
-FAIL = _plain("/coverage/fail", String, REQUEST)
-REPAIR = _plain("/coverage/repair", String, REQUEST)
-RECALL = _plain("/coverage/recall", String, REQUEST)
-REJOIN = _plain("/coverage/rejoin", String, REQUEST)
-ADD = _plain("/coverage/add", Float64, REQUEST)
+REMOVE = plain("/coverage/remove", String, REQUEST)
+FAIL = plain("/coverage/fail", String, REQUEST)
+REPAIR = plain("/coverage/repair", String, REQUEST)
+RECALL = plain("/coverage/recall", String, REQUEST)
+REJOIN = plain("/coverage/rejoin", String, REQUEST)
+ADD = plain("/coverage/add", Float64, REQUEST)
 STATUS = Topic("/coverage/status", Float64MultiArray, STREAM, _encode_status, _decode_status)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, REQUEST, _encode_health)
 
 # Simulations only.
 ROSTER = _words("/coverage/robots")
-UP_SINCE = _plain("/coverage/up_since", Float64, LATCHED)
-EVENTS_LEFT = _plain("/coverage/events_left", Int32, LATCHED)
+UP_SINCE = plain("/coverage/up_since", Float64, LATCHED)
+EVENTS_LEFT = plain("/coverage/events_left", Int32, LATCHED)
 
 
 def markers() -> Topic:

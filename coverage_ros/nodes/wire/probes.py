@@ -13,7 +13,7 @@ from ...core.chart.estimate import Estimate
 from ...core.chart.screen import Condition
 from ...core.density import LARGEST_RHO
 from . import cdr
-from .topic import CHORUS, STREAM, Scope, Topic
+from .topic import CHORUS, STREAM, Scope, Topic, plain
 
 # The field that holds the value has the name of the kind.
 STAMPED: dict[str, Any] = {
@@ -55,7 +55,7 @@ def estimate(robot: str) -> Topic:
 
 def pose_age(robot: str) -> Topic:
     """`Reading.late`, from a real robot's sensing to its agent."""
-    return Topic(f"/{robot}/pose_age", Float64, STREAM, lambda it: Float64(data=it), lambda it: it.data)
+    return plain(f"/{robot}/pose_age", Float64, STREAM)
 
 
 def samples(robot: str) -> Topic:

@@ -46,3 +46,7 @@ class Topic(NamedTuple):
     decode: Callable[[Any], Any] = _same  # raises ValueError for a malformed message
     raw: bool = False  # the two work on serialised bytes
     scope: Scope = Scope.FLEET
+
+
+def plain(name: str, kind: type, qos: Qos) -> Topic:
+    return Topic(name, kind, qos, lambda value: kind(data=value), lambda message: message.data)
