@@ -61,9 +61,11 @@ class Mishaps:
         return self._set(lambda robot: robot.tracker, "shift", lambda _: shift, self._has_been_seen)
 
     def shift_pose(self) -> str:
-        self.hazards.add(SMALL_STEP)
         shift = self._shift(self._least_jump * self._draw.random())
-        return self._set(lambda robot: robot.tracker, "shift", lambda _: shift, self._has_been_seen)
+        name = self._set(lambda robot: robot.tracker, "shift", lambda _: shift, self._has_been_seen)
+        if name in self.struck:
+            self.hazards.add(SMALL_STEP)
+        return name
 
     def occlude(self) -> str:
         def far_from_zero(robot: Robot) -> bool:

@@ -22,6 +22,7 @@ class Referee:
         self.graze: str | None = None  # of a limit that a robot started right at, by its noise or its lag
         self.least_gap = math.inf
         self._points: dict[str, Vector] = {}
+        self._line = fleet.line
         self._order: list[str] = []
         self._on_duty = set(fleet.robots)
         self._first_gaps: dict[tuple[str, str], float] = {}
@@ -35,7 +36,8 @@ class Referee:
     def watch(self) -> None:
         fleet = self._fleet
         before, self._points = self._points, {name: it.body.pose.point for name, it in fleet.robots.items()}
-        if self._points != before:
+        line, self._line = self._line, fleet.line
+        if self._points != before or line is not fleet.line:
             self._watch_gaps()
             self._watch_each(before)
             self._watch_order()

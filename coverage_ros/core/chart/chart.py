@@ -30,6 +30,7 @@ MARGIN = (
 PRECISION = 0.016  # σ of a gap's mass over that mass. Φ is set by the worst gap, at about twice that.
 MOST_SAMPLES = 48  # that a cell is worth, however small ρ is
 CHANGE = 0.15  # a reading that differs by this share from the last one there shows a new field
+BLOT = 20  # times the reading: two passes over one cell that differ by this much
 MIXED_MASS = 4  # times `mixed`: with more rise and fall than this, the field has changed since its survey
 _NO_RANGE = (LARGEST, -LARGEST)
 
@@ -65,6 +66,7 @@ class Chart:
         self._crossed: dict[int, Crossing] = {}  # the last time, in this survey
         self._contradictions = 0
         self._offset_queried = settings.stepwise  # where surveys are dear, the next in turn will do
+        self._blot_queried = settings.stepwise
         self._cliffs: deque[int] = deque(maxlen=20)  # cells where it has gone back already
         self._drift = self._lead = self._line_mean = 0.0
         self._relief: Relief | None = None
@@ -165,6 +167,8 @@ class Chart:
             change = abs(crossing.mean - before.mean) - 4 * crossing.doubt(before, self.noise, self._cell)
             self._drift = max(self._drift, change / max(crossing.stamp - before.stamp, 1.0))
             self._contradictions = self._contradictions + 1 if change > CHANGE / 2 * self.scale else 0
+            if change > BLOT * self.scale > 0 and not (self._blot_queried or self._settings.gradient):
+                self.outdated = self._blot_queried = True  # a run of spikes; a true cliff shows again
             # Late poses shift a step of ρ, so that a few cells beside it differ between two passes.
             shifted = abs(crossing.speed - before.speed) * self._settings.pose_period / self._cell
             self.outdated |= self._contradictions >= 3 + round(shifted) and not self._settings.gradient

@@ -49,6 +49,7 @@ class Screen:
         self._window: deque[Sample] = deque(maxlen=5)
         self._bends: deque[float] = deque(maxlen=61)
         self._bends_at_rest: deque[float] = deque(maxlen=61)
+        self._wiggles: deque[float] = deque(maxlen=61)  # fourth differences, which a curve of the field lacks
         self._count = self._stood = self._repeats = self._fine = 0
         self._least_step, self._passed = math.inf, (0.0, 0.0)  # the latter: the last two values
         self._spikes, self._wild = 0.0, False
@@ -67,6 +68,7 @@ class Screen:
             self._declared or self._count >= 10
         ):  # or the field's own bends would count
             self._learn_noise(abs(b - 2 * c + d), abs(c))
+            self._wiggles.append(abs(a - 4 * b + 6 * c - 4 * d + e))
         self._stood = self._stood + 1 if standing else 0
         if self._stood >= 5:
             self._bends_at_rest.append(abs(b - 2 * c + d))
@@ -118,7 +120,7 @@ class Screen:
         if self._repeats >= STUCK_AFTER and self._declared and not (self._quantum and self._resumed):
             return Condition.STUCK
         noisy = self._too_noisy(jitter)
-        if self._wild or (noisy and self.noise > 5 * others_noise > 0):
+        if self._wild or (noisy and self.noise > 5 * others_noise > 0 and not self._curved):
             return Condition.WILD
         if self._spikes > FEW_SPIKES:
             return Condition.SPIKY
@@ -131,6 +133,11 @@ class Screen:
         return (
             self._declared > 0 and self._count >= 30 and self.noise > 2 * math.hypot(self._declared, jitter)
         )
+
+    @property
+    def _curved(self) -> bool:
+        """What passes for noise is mostly the field's own curve. The median fourth difference of noise is 5.64 σ."""
+        return sorted(self._wiggles)[len(self._wiggles) // 2] / 5.64 < self.noise / 2
 
     @property
     def _quantum(self) -> float:

@@ -94,7 +94,7 @@ class VehicleLoop:
             self.correction,
             self._life,
             self._reminded,
-            self._pilot.departure.word,
+            self._pilot.departure.word or self._pilot.nudge.word,
             self._pilot.downstream(self._s) if self._line is self._route else 0,
         )
 
@@ -205,6 +205,7 @@ class VehicleLoop:
     def suspect(self, others: Mapping[str, Report]) -> None:
         """Hear the other drivers. If a robot moves wrongly, our commands may be why, so ours must prove itself anew."""
         self._pilot.departure.hear(self._ticked_at, others)
+        self._pilot.nudge.hear(others)
         if self._limits.leeway:
             self._pilot.dodge.hear(self._ticked_at, others)
         for name, report in () if self._pilot.departure.proven else others.items():
@@ -234,6 +235,8 @@ class VehicleLoop:
         if was_displaced:  # it is back, and has to show again that it follows its commands
             before, self._asleep = None, False
         self.pose, self._s = pose, s
+        if self._pilot.nudge.active:
+            self._pilot.nudge.see(now, pose.point)
         if self._asleep and before and pose[1:] == before[1:]:
             self._changed_at = taken_at
             return
@@ -316,9 +319,10 @@ class VehicleLoop:
             return
         self._counted, command = since_the_tick, self._pilot.command
         meant = self._pilot.motion.command(command.velocity, seconds)
+        idle = self.state is State.IN_PLACE or self._pilot.nudge.rests
         if not self.state.driving:
             self._pilot.check.halt(seconds)
-        elif cause := self._pilot.check.command(meant, command.turn, seconds, self.state is State.IN_PLACE):
+        elif cause := self._pilot.check.command(meant, command.turn, seconds, idle):
             self.guard.distrust(cause)
 
     def _in_own_frame(self, command: Command, yaw: float) -> Command:

@@ -12,12 +12,14 @@ from .guard import Guard, Limits, Outlook, Permit, State
 from .keep_out import Ball, Walls, spare_along, speeds_along, walls_round
 from .motion import Motion
 from .motion_check import EXCESS, MotionCheck
+from .nudge import Nudge
 from .pose import Pose
 from .pulses import Pulses
 from .setpoint import SPEED_SHARE, Setpoint
-from .steering import Command, Differential, Holonomic
+from .steering import STILL, Command, Differential, Holonomic
 
 HALT = Command()
+ROOMY = 1.2  # stopping distances from full speed, within which the usual checks find wrong wiring
 
 
 class Pilot:
@@ -33,6 +35,7 @@ class Pilot:
         self.motion = Motion(limits, holds_itself=setpoints)
         self.check = MotionCheck(limits, self.motion)
         self.departure = Departure(limits, guard)
+        self.nudge = Nudge(limits, wanted=self.departure.phase is Phase.GONE)
         self.dodge = Dodge(limits, guard, recall_side)
         self._pulses = Pulses(self.check.firm)
         self.command = HALT  # the one in force, in the world frame
@@ -74,14 +77,15 @@ class Pilot:
             walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
         )
         overruns = self._may_overrun(pose, seen_s)
+        drifting = motion.drifting and not self.nudge.active
         outlook = Outlook(
             s - seen_s,
             check.unseen,
             check.unconfirmed - check.telling if check.overdue else 0.0,
             0.0 if overruns else self._most_speed(s, seen_s),
             self._pulses.speed * seconds,
-            motion.drifting,
-            self._proof(seen_s) if motion.drifting and not check.proven else 0.0,
+            drifting,
+            self._proof(seen_s) if drifting and not check.proven else 0.0,
             speeds_along(line.tangent(s), walls) if walls else (math.inf, math.inf),
             self.departure.waits,
         )
@@ -90,6 +94,9 @@ class Pilot:
             coasted = coasted._replace(point=line.point(s))
         if limits.leeway and permit.state.driving:
             coasted = self.dodge.shift(now, line, s, coasted, self.downstream(s), others)
+        if self.nudge.active and self._rests(seconds, pose, permit, others):
+            self._steering.steer(pose, s, Permit(State.STOPPED), seconds)
+            return self._guard.latch or State.CHECKING, HALT
         if self.departure.phase is Phase.GONE:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
         if not permit.state.driving:
@@ -102,6 +109,21 @@ class Pilot:
             )
         return self._in_convoy(now, seconds, coasted, s, permit, walls)
 
+    def _rests(self, seconds: float, pose: Pose, permit: Permit, others: tuple[Ball, ...]) -> bool:
+        """Whether it has to wait for the outcome of its first move."""
+        limits, nudge = self._limits, self.nudge
+        if not permit.state.driving:
+            nudge.anchor()  # it may be moved by hand
+            return False
+        spare = min(*map(self._guard.spare, (0, 1)), *spare_along(limits, others, pose.point, STILL))
+        if spare > ROOMY * limits.stopping_distance(limits.max_speed):
+            nudge.active = False
+            return False
+        nudge.step(seconds, self.command.velocity, self.command.turn, self.motion.noise)
+        if nudge.fault:
+            self._guard.distrust(nudge.fault)
+        return bool(nudge.rests or nudge.fault)
+
     def _follow(self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls) -> Command:
         command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s), walls)
         if not self._pulses.speed:
@@ -112,6 +134,8 @@ class Pilot:
 
     def _drift_to_stem(self, s: float) -> Vector:
         """One that nobody declared may be a false pose, so stemming it must not take the vehicle into a margin."""
+        if self.nudge.active:
+            return STILL
         drift = self.motion.drift
         along = self._along(drift, s) if self.motion.drifting and not self._limits.max_drift else 0.0
         if not along or self._guard.room(along < 0) >= 0:
@@ -158,7 +182,7 @@ class Pilot:
 
     def _most_speed(self, s: float, seen_s: float) -> float:
         limits, line = self._limits, self._steering.line
-        most = limits.max_speed if self.check.proven else 2 * self.check.firm
+        most = min(limits.max_speed if self.check.proven else 2 * self.check.firm, self.nudge.most_speed)
         if not line.straight:
             bends = bends_of(line, limits)
             most = min(most, bends.speed(s), bends.speed(seen_s) if abs(s - seen_s) > 0.01 else most)
