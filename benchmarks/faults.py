@@ -3,6 +3,7 @@
 python benchmarks/faults.py                          1,000 schedules for each law
 python benchmarks/faults.py --honest --count 334     with only noise and delay, where no robot may be stopped
 python benchmarks/faults.py --swapped --count 100    slow boats with swapped names, from random starts
+python benchmarks/faults.py --miswired --count 100   a wrong heading or swapped names, from a packed start
 python benchmarks/faults.py --perimeter --count 334  all with a line that moves or a recall, half on rings
 python benchmarks/faults.py --probes                 all with no map, and with probes that fail too
 python benchmarks/faults.py dynamic --seed 7         tell the story of one
@@ -16,7 +17,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from coverage_ros.core.laws import law_names
-from coverage_ros.offline.schedules import Outcome, run_schedule, run_swapped_boats
+from coverage_ros.offline.schedules import Outcome, run_miswired, run_schedule, run_swapped_boats
 
 CONTACT = 0.75  # of min_gap: the width of the robots in Gazebo
 
@@ -36,7 +37,7 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seed", type=int)
-    for kind in ("--honest", "--probes", "--swapped", "--perimeter"):
+    for kind in ("--honest", "--probes", "--swapped", "--miswired", "--perimeter"):
         parser.add_argument(kind, action="store_true")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
@@ -45,10 +46,11 @@ def main() -> int:
     schedule = partial(
         run_schedule, honest=arguments.honest, probes=arguments.probes, perimeter=arguments.perimeter
     )
+    run = run_swapped_boats if arguments.swapped else run_miswired if arguments.miswired else schedule
     cases = [(law, seed) for seed in seeds for law in arguments.laws]
     kinds: dict[str, list[Outcome]] = defaultdict(list)
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        outcomes = pool.map(run_swapped_boats if arguments.swapped else schedule, *zip(*cases, strict=True))
+        outcomes = pool.map(run, *zip(*cases, strict=True))
         for (law, seed), outcome in zip(cases, outcomes, strict=True):
             if outcome.failure or replay:
                 heading = f"{law}, seed {seed}: {outcome.failure or 'healed'} {list(outcome.hazards) or ''}"

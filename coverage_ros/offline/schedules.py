@@ -66,6 +66,17 @@ def run_swapped_boats(law: str, seed: int) -> Outcome:
     return schedule.settle()
 
 
+def run_miswired(law: str, seed: int) -> Outcome:
+    """Any fleet starts packed at an end, with one heading reversed or two names swapped until that is mended."""
+    draw = random.Random(f"{law} {seed}")
+    while (drawn := draw_scenario(draw, law, seed, False, False))[0].robots.start == "random":
+        pass
+    schedule = _Schedule(draw, *drawn, honest=False)
+    schedule.mishaps.lasting = 20 * schedule.mishaps.pace
+    schedule.strike(draw.choice([schedule.mishaps.reverse_heading, schedule.mishaps.swap_names]))
+    return schedule.settle()
+
+
 class _Schedule:
     def __init__(self, draw: random.Random, scenario: Scenario, story: str, honest: bool) -> None:
         self.random, self.honest, self.story = draw, honest, [story]

@@ -83,6 +83,9 @@ AWKWARD = {
     "a drone's pose steps before its agent dies": ("static", 8000042, False),
     "a boat has to back round the corner that it is packed against": ("dynamic", 8000947, False),
     "a fast robot's pose freezes off the line, before a corner": ("sweep", 9000159, False, False, True),
+    "a probe drives over a sharp curve of the field": ("sweep", 9000666, False),
+    "a run of spikes passes the screen": ("dynamic", 9000144, False),
+    "the line leaves a dead boat behind while all the others wait": ("dynamic", 9000079, False),
     "fast probes have late poses": ("sweep", 6000070, False),
 }
 

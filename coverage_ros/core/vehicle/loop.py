@@ -94,7 +94,7 @@ class VehicleLoop:
             self.correction,
             self._life,
             self._reminded,
-            self._pilot.departure.word or self._pilot.nudge.word,
+            self._pilot.nudge.word or self._pilot.departure.word,
             self._pilot.downstream(self._s) if self._line is self._route else 0,
         )
 

@@ -25,7 +25,8 @@ from .steering import STILL
 SHARE = 0.1  # of min_gap
 FOLLOWS = 0.5  # of what was asked
 MOST = 0.75  # of a nudge; two vehicles that creep the same way by less would bear each other out
-STIRRED = (-1.0,)  # as `Report.departure`
+# As `Report.departure`: its pose has moved unbidden, and then that it has come to rest again.
+MOVED, STIRRED = (-1.0,), (-2.0,)
 SURE = 4.0  # standard errors
 TURNED = 0.3  # radians; a marker that is off the axis has then moved too
 
@@ -41,7 +42,7 @@ class Nudge:
         self._judged = self._shown + 2 * limits.lag
         self._told = 2 * TICKS + 3 * limits.relay
         self._longest = self._judged + moving + limits.lag + self._told
-        averaged = max(math.ceil((20 * limits.noise / self._metres) ** 2), 1)
+        averaged = max(math.ceil((60 * limits.noise / self._metres) ** 2), 1)
         self._poses: deque[tuple[float, Vector]] = deque(maxlen=averaged)
         self._point = self._still_at = STILL
         self.anchor()
@@ -49,16 +50,18 @@ class Nudge:
     def anchor(self) -> None:
         """Its moves count from here."""
         self._anchor, self._count = self._point, len(self._poses)
-        self._asked, self._turned = STILL, 0.0
+        self._asked, self._turned, self._furthest = STILL, 0.0, 0.0  # the last is along what was asked
+        self._away_for = 0.0  # seconds since its pose was last near the anchor
         self._end_rest()
 
     def _end_rest(self) -> None:
-        self._rested, self._stirred = 0.0, False
-        self._another_stirred = self._another_failed = False
+        self._rested, self._another_failed = 0.0, False
+        self._word: tuple[float, ...] = ()
+        self._heard: set[tuple[float, ...]] = set()
 
     @property
     def word(self) -> tuple[float, ...]:
-        return STIRRED if self.active and self._stirred else ()
+        return self._word if self.active else ()
 
     @property
     def rests(self) -> bool:
@@ -73,7 +76,7 @@ class Nudge:
 
     def hear(self, others: Mapping[str, Report]) -> None:
         if self.rests:
-            self._another_stirred |= any(it.departure == STIRRED for it in others.values())
+            self._heard |= {it.departure for it in others.values()} & {MOVED, STIRRED}
             self._another_failed |= any(it.state is State.MISNAMED for it in others.values())
 
     def see(self, now: float, point: Vector) -> None:
@@ -90,48 +93,57 @@ class Nudge:
         """That command was in force for so long. `noise` is the σ of a pose."""
         (x, y, z), (u, v, w) = self._asked, velocity
         self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
-        self._turned += turn * seconds
+        self._turned, self._away_for = self._turned + turn * seconds, self._away_for + seconds
         if abs(self._turned) > TURNED and math.hypot(*self._asked) < self._metres / 2:
             self.anchor()
         asked, moved = math.hypot(*self._asked), math.dist(self._point, self._anchor)
-        steps = zip(self._point, self._anchor, self._asked, strict=True)
-        along = sum((to - at) * way for to, at, way in steps) / (asked or 1.0)
+        along = _along(self._anchor, self._point, self._asked)
         blur = STEP + SURE * noise * math.sqrt(1 / max(self._count, 1) + 1 / max(len(self._poses), 1))
         least = max(blur, SLOWEST * self._metres)
+        self._furthest = max(self._furthest, along)
+        if moved < least / 2 and not self._rested:
+            self._away_for = 0.0
         unbidden = moved > max(FASTEST * asked + blur, least)
-        follows = asked > MOST * self._metres and along > max(least, moved / 2, FOLLOWS * asked) and not unbidden
+        follows = asked > MOST * self._metres and along > max(least, moved / 2, FOLLOWS * asked)
         drifts = moved > FASTEST * max(asked, self._allowed) + blur  # no nudge leads that far
-        if follows or drifts:
+        if drifts or (follows and not unbidden):
             self.active = False
         elif self._rested or unbidden or asked >= self._allowed:
             self._rested += seconds
-            self._stirred |= unbidden
+            self._word = self._word or MOVED * unbidden
             if self._rested < self._shown:
                 self._still_at = self._point
-            elif self._stirred or (moved > least and along < moved / 2):
-                self._judge_a_move(asked, along, moved)
+            elif self._word or (moved > least and along < moved / 2):
+                self._judge_a_move(asked > MOST * self._metres and along < moved / 2, moved - least / 2, blur)
             elif self._rested > self._shown + self._told:
-                self._judge_no_move(sure=along + blur / 2 < FOLLOWS * asked)
+                still = math.dist(self._point, self._still_at) < MOST * blur
+                self._judge_no_move(still and max(self._furthest, blur) < FOLLOWS * asked, blur > asked / 3)
             self.active &= not self.fault
 
-    def _judge_a_move(self, asked: float, along: float, moved: float) -> None:
-        """One that it did not ask for."""
+    def _judge_a_move(self, contrary: bool, metres: float, blur: float) -> None:
+        """One that it did not ask for. It was no drift if a drift would have gone on, and visibly so."""
         if self._rested < self._judged:
             return
-        if math.dist(self._point, self._still_at) > moved / 2.5:
+        x, y, z = (to - at for to, at in zip(self._point, self._anchor, strict=True))
+        steady = metres * (self._rested - self._shown) / self._away_for
+        if self._word != STIRRED and _along(self._still_at, self._point, (x, y, z)) > steady / 2:
             self.active = False
-        elif asked > MOST * self._metres and along < moved / 2:
-            self.fault = State.WRONG_WAY
-        elif self._another_failed:
-            self.fault = State.MISNAMED
-        elif self._rested > self._longest:  # a localiser may have corrected itself
-            self.anchor()
+        elif self._word == STIRRED or steady > MOST * blur:
+            self._word = STIRRED
+            self.fault = State.WRONG_WAY if contrary else State.MISNAMED if self._another_failed else None
+        self.active &= self._rested < self._longest  # a localiser may have corrected itself
 
-    def _judge_no_move(self, sure: bool) -> None:
-        """Where noise may have hidden it, it gets one more. After that the usual checks take over."""
-        if sure and self._another_stirred:
+    def _judge_no_move(self, sure: bool, hidden: bool) -> None:
+        """One that noise may have `hidden` is made once more. After that the usual checks take over."""
+        if sure and STIRRED in self._heard:
             self.fault = State.MISNAMED
-        else:
-            self.active = not sure and self._allowed == self._metres
+        elif MOVED not in self._heard or self._rested > self._longest:
+            self.active = hidden and self._allowed == self._metres
             self._allowed += self._metres
             self._end_rest()
+
+
+def _along(here: Vector, there: Vector, way: Vector) -> float:
+    return sum((to - at) * it for to, at, it in zip(there, here, way, strict=True)) / (
+        math.hypot(*way) or 1.0
+    )

@@ -6,7 +6,7 @@ import math
 
 from ..line import Vector
 from .bends import bends_of
-from .departure import Departure, Phase
+from .departure import Departure, Phase, needs_trial
 from .dodge import Dodge
 from .guard import Guard, Limits, Outlook, Permit, State
 from .keep_out import Ball, Walls, spare_along, speeds_along, walls_round
@@ -35,7 +35,7 @@ class Pilot:
         self.motion = Motion(limits, holds_itself=setpoints)
         self.check = MotionCheck(limits, self.motion)
         self.departure = Departure(limits, guard)
-        self.nudge = Nudge(limits, wanted=self.departure.phase is Phase.GONE)
+        self.nudge = Nudge(limits, wanted=not needs_trial(limits))
         self.dodge = Dodge(limits, guard, recall_side)
         self._pulses = Pulses(self.check.firm)
         self.command = HALT  # the one in force, in the world frame
@@ -96,6 +96,7 @@ class Pilot:
             coasted = self.dodge.shift(now, line, s, coasted, self.downstream(s), others)
         if self.nudge.active and self._rests(seconds, pose, permit, others):
             self._steering.steer(pose, s, Permit(State.STOPPED), seconds)
+            self.departure.commanded(0.0, seconds)
             return self._guard.latch or State.CHECKING, HALT
         if self.departure.phase is Phase.GONE:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
