@@ -235,9 +235,8 @@ class Chart:
             if math.isnan(values[0]):  # nobody has been anywhere yet
                 values[:] = 0.0 if self._settings.gradient else self.scale
             least_turn = 8 * self.noise + 0.03 * self.scale if self._settings.gradient else None
-            self._relief = Relief(
-                np.arange(first, last + 1, dtype=np.float64) * self._cell, values, least_turn
-            )
+            edges = np.arange(first, last + 1, dtype=np.float64) * self._cell
+            self._relief = Relief(edges, values, least_turn, self.layers.guessed(first, last))
             self._values, self._drawn = values, (self.layers.edition, first, last)
         return self._relief
 

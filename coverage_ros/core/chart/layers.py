@@ -73,6 +73,11 @@ class Layers:
             return np.interp(np.arange(len(values)), known, values[known], *beyond), weights
         return values.copy(), weights
 
+    def guessed(self, first: int, last: int) -> tuple[int, int]:
+        """How many of those cells lie before and after all that is known. Ask it after `merged`."""
+        known = ~np.isnan(self._remembered[first:last])
+        return int(known.argmax()), int(known[::-1].argmax())
+
     def pack(self, side: int, first: int, last: int) -> Parcel:
         """For the neighbour on that side: all but what came from it."""
         weights = self._weights[OWN, first:last] + self._weights[1 - side, first:last]

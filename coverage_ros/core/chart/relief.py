@@ -68,11 +68,24 @@ def _turns(profile: list[float], least: float) -> list[int]:
     return [*turns, len(profile) - 1]
 
 
+def _level_false_turn(profile: Array, guessed: int, least: float) -> None:
+    """The noise of one slope, carried on through the guessed cells at the end, must not make a turn of a ripple."""
+    if guessed:
+        turn, known = _turns(profile.tolist(), least)[-2], len(profile) - 1 - guessed
+        if turn and abs(profile[known] - profile[turn]) < least:
+            profile[known:] = profile[known]
+
+
 class Relief:
     """The mass left of each edge by the cells alone, and for a gradient the profile that it comes from."""
 
-    def __init__(self, edges: Array, values: Array, least_turn: float | None) -> None:
-        """`least_turn` is None where the values are ρ itself. Otherwise they are slopes."""
+    def __init__(
+        self, edges: Array, values: Array, least_turn: float | None, guessed: tuple[int, int] = (0, 0)
+    ) -> None:
+        """`least_turn` is None where the values are ρ itself. Otherwise they are slopes.
+
+        So many of the first and of the last values are only `guessed`.
+        """
         steps = values * (edges[1] - edges[0])
         self.edges, self._masses = edges, np.zeros(len(edges))
         self._profile = np.zeros(len(edges))
@@ -80,6 +93,8 @@ class Relief:
             np.cumsum(np.maximum(steps, 0.0), out=self._masses[1:])
         else:
             np.cumsum(steps, out=self._profile[1:])
+            _level_false_turn(self._profile[::-1], guessed[0], least_turn)
+            _level_false_turn(self._profile, guessed[1], least_turn)
             self._profile = without_ripples(self._profile, least_turn)
             np.cumsum(np.abs(self._profile[1:] - self._profile[:-1]), out=self._masses[1:])
 

@@ -69,6 +69,7 @@ def test_a_narrow_peak_and_a_cliff_are_no_spikes(step):
         (noisy([5] * 40) + [math.nan] * 40, 0.02, Condition.NOT_A_NUMBER),
         (noisy([5] * 80, 0.5), 0.02, Condition.WILD),
         (noisy([5] * 80, 0.5), 0.5, Condition.NOISY),
+        (noisy(0.2 * np.arange(80) ** 2), 0.02, Condition.NOISY),  # a sharp curve, and so not WILD
     ],
 )
 def test_a_probes_condition_is_told_from_its_samples(values, others, expected):
@@ -184,3 +185,11 @@ def test_probes_in_a_bare_density_read_what_gives_that_density(gradient, ring):
     truth = truth_of(density, gradient, 0.1, ring)
     assert truth.density(0).mass(x) == pytest.approx(density.mass(x), abs=0.01)
     assert not ring or truth.value(0, 0) == pytest.approx(truth.value(0, 10))
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_ripple_at_the_last_known_cell_is_no_turn_however_far_its_slope_is_carried_on(way):
+    """The profile falls by 5, and then its last known cell has noise."""
+    slopes = np.array([-1.0] * 5 + [0.0] * 5 + [0.04] * 11)[::way]
+    masses = Relief(np.arange(22.0), slopes, 0.2, (0, 10)[::way]).fitted(())[1]
+    assert masses[-1] == pytest.approx(5, abs=0.05)
