@@ -45,9 +45,14 @@ class Nudge:
         averaged = max(math.ceil((60 * limits.noise / self._metres) ** 2), 1)
         self._poses: deque[tuple[float, Vector]] = deque(maxlen=averaged)
         self._point = self._still_at = STILL
-        self.anchor()
+        self._anchor_here()
 
-    def anchor(self) -> None:
+    def interrupt(self) -> None:
+        """The vehicle may not drive just now. It may be moved by hand, or yet by a command that is under way."""
+        self.active &= math.hypot(*self._asked) < STEP
+        self._anchor_here()
+
+    def _anchor_here(self) -> None:
         """Its moves count from here."""
         self._anchor, self._count = self._point, len(self._poses)
         self._asked, self._turned, self._furthest = STILL, 0.0, 0.0  # the last is along what was asked
@@ -95,7 +100,7 @@ class Nudge:
         self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
         self._turned, self._away_for = self._turned + turn * seconds, self._away_for + seconds
         if abs(self._turned) > TURNED and math.hypot(*self._asked) < self._metres / 2:
-            self.anchor()
+            self._anchor_here()
         asked, moved = math.hypot(*self._asked), math.dist(self._point, self._anchor)
         along = _along(self._anchor, self._point, self._asked)
         blur = STEP + SURE * noise * math.sqrt(1 / max(self._count, 1) + 1 / max(len(self._poses), 1))
@@ -105,8 +110,9 @@ class Nudge:
             self._away_for = 0.0
         unbidden = moved > max(FASTEST * asked + blur, least)
         follows = asked > MOST * self._metres and along > max(least, moved / 2, FOLLOWS * asked)
+        overdone = unbidden and asked > STEP and along > moved / 2  # a hitch may have prolonged a command
         drifts = moved > FASTEST * max(asked, self._allowed) + blur  # no nudge leads that far
-        if drifts or (follows and not unbidden):
+        if follows or overdone or drifts:
             self.active = False
         elif self._rested or unbidden or asked >= self._allowed:
             self._rested += seconds

@@ -114,7 +114,7 @@ class Pilot:
         """Whether it has to wait for the outcome of its first move."""
         limits, nudge = self._limits, self.nudge
         if not permit.state.driving:
-            nudge.anchor()  # it may be moved by hand
+            nudge.interrupt()
             return False
         spare = min(*map(self._guard.spare, (0, 1)), *spare_along(limits, others, pose.point, STILL))
         if spare > ROOMY * limits.stopping_distance(limits.max_speed):

@@ -63,3 +63,17 @@ def test_a_localiser_that_corrects_a_waiting_robot_once_stops_nobody():
     paths(fleet, 0.3)
     fleet.robots["robot_1"].tracker.shift = (0.0, 0.02, 0.0)
     assert paths(fleet, 14)[-1, :, 0] == pytest.approx([5 / 6, 15 / 6, 25 / 6], abs=0.02)
+
+
+def test_a_hitch_that_loses_one_robots_nudge_and_delays_anothers_stops_nobody():
+    fleet = fleet_of({"start": [0.2, 0.6, 2.0, 2.4], "min_gap": 0.3}, 8)
+    lost, delayed = fleet.robots["robot_2"], fleet.robots["robot_4"]
+    lost.stuck, delayed.tracker.latency = True, 0.2
+    while delayed.s < 2.41:
+        paths(fleet, 0.05)
+    delayed.guard.stop()
+    paths(fleet, 0.05)
+    delayed.guard.resume()
+    paths(fleet, 0.6)
+    lost.stuck = False
+    assert paths(fleet, 16)[-1, :, 0] == pytest.approx([1, 3, 5, 7], abs=0.02)
