@@ -64,7 +64,7 @@ def test_stand_ins_for_the_readers_floats_pass_the_doctor_and_settle(start, cove
     """They keep a faster clock than the wall's, which is all that the added flag says."""
     assert main(REHEARSAL) == 0
     fleet = {f"f{i + 1}": [(0, 0, -depth, 0)] for i, depth in enumerate((2, 7, 12, 17, 22, 27))}
-    floats = stand_ins(start, tmp_path, fleet, *Floats.options, "--water-density", 1000, "--clock", 5)
+    floats = stand_ins(start, tmp_path, fleet, *Floats.options, "--water-density", 1000, "--clock", 2)
     coverage_ros(*DOCTOR, "--use-sim-time").succeeds()
     coverage_ros(*HARDWARE, "--use-sim-time").succeeds(240)
     depths = np.array([-it.point[2] for it in floats])
