@@ -231,7 +231,7 @@ class Chart:
         fits = 0 <= need_first - first <= MARGIN and 0 <= last - need_last <= MARGIN
         if self._relief is None or edition != self.layers.edition or not fits:
             first, last = self._cells(low, high, MARGIN)
-            values, self._weights = self.layers.merged(first, last, self._outermost)
+            values, self._weights = self.layers.merged(first, last, self._outermost, self._settings.gradient)
             if math.isnan(values[0]):  # nobody has been anywhere yet
                 values[:] = 0.0 if self._settings.gradient else self.scale
             least_turn = 8 * self.noise + 0.03 * self.scale if self._settings.gradient else None

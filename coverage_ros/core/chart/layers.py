@@ -13,6 +13,7 @@ import numpy as np
 
 from ..density import Array
 
+RIM = 5  # cells
 OWN = 2  # the layer after the left one (0) and the right one (1)
 
 
@@ -60,17 +61,20 @@ class Layers:
             self._bias = bias
             self.edition += 1
 
-    def merged(self, first: int, last: int, outermost: int = 1) -> tuple[Array, Array]:
+    def merged(self, first: int, last: int, outermost: int = 1, slopes: bool = False) -> tuple[Array, Array]:
         """Values and weights, up to but without `last`. A hole has no weight, and the best guess as its value.
 
-        Beyond all that is known, that guess is the median of so many `outermost` cells.
+        Beyond all that is known, that guess is the median of so many `outermost` cells. The noise of
+        adjacent `slopes` cancels, so a hole between those is bridged from the mean of a few.
         """
         weights, values = self._weights[:, first:last].sum(axis=0), self._remembered[first:last]
         np.divide(self._sums[:, first:last].sum(axis=0), weights, out=values, where=weights > 0)
         known = np.flatnonzero(values == values)
         if 0 < len(known) < len(values):
             beyond = (float(np.median(values[it])) for it in (known[:outermost], known[-outermost:]))
-            return np.interp(np.arange(len(values)), known, values[known], *beyond), weights
+            rims = _running_mean(values[known]) if slopes else values[known]
+            guesses = np.interp(np.arange(len(values)), known, rims, *beyond)
+            return np.where(values == values, values, guesses), weights
         return values.copy(), weights
 
     def guessed(self, first: int, last: int) -> tuple[int, int]:
@@ -101,3 +105,7 @@ class Layers:
         self._weights[side, low:high] = weights[low - first : high - first]
         self._sums[side, low:high] = (weights * values)[low - first : high - first]
         self.edition += 1
+
+
+def _running_mean(values: Array) -> Array:
+    return np.convolve(np.pad(values, RIM // 2, mode="reflect"), np.full(RIM, 1 / RIM), "valid")
