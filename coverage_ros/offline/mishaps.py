@@ -9,11 +9,15 @@ import math
 import random
 from collections.abc import Callable
 
+import numpy as np
+
+from ..core.density import Piecewise
 from ..core.line import Vector
 from ..core.vehicle.departure import needs_trial
 from ..core.vehicle.guard import Limits
 from ..core.vehicle.identity import trial_metres
 from ..core.vehicle.whereabouts import MARGIN
+from ..scenario.probe import chart_settings
 from .fleet import TICK, Fleet, Robot
 
 SPARE = 0.4  # metres beyond the clearance that a default robot needs, to find out that it is wired up wrongly
@@ -24,6 +28,7 @@ NO_ROOM = "a wrong heading or name, with little room"
 ADRIFT = "a stop in a current"
 SMALL_STEP = "a false step that passes for a correction"
 WEAK_LEADER = "noisy vehicles in convoy from a start right at min_gap, one of them weak"
+THIN_STRIP = "a strip of ρ that is under two cells of a probe's chart wide"
 GRAZE = "a start right at min_gap or an end, with noise or in a current"
 
 
@@ -174,6 +179,12 @@ class Mishaps:
         self._mend_later(names, mend)
         self._note_room(names)
         return " and ".join(names)
+
+    def note_field(self) -> None:
+        """The field is new. A probe cannot tell so thin a strip from a spike."""
+        field, probe = self._fleet.environment.field, chart_settings(self._fleet.scenario)
+        if probe and isinstance(field, Piecewise) and np.diff(np.unique(field.x)).min() < 2 * probe.cell:
+            self.hazards.add(THIN_STRIP)
 
     def note_stop(self, name: str) -> None:
         """That robot is not being driven."""

@@ -85,6 +85,7 @@ class _Schedule:
         self.fleet.repeats = draw.choice([0.0, 0.2])
         self.undo: list[tuple[float, Callable[[], None]]] = []
         self.mishaps = Mishaps(self.fleet, self.limits, draw, self._later)
+        self.mishaps.note_field()
         self._line_moved = False
         self._excuses: set[str] | None = None  # the hazards so far, at the first failure
         self._prompt = draw.random() < 0.5
@@ -253,6 +254,7 @@ class _Schedule:
 
     def new_field(self) -> None:
         self.fleet.set_field(draw_field(self.random, self.fleet.scenario.line.length))
+        self.mishaps.note_field()
 
     def move_line(self) -> str:
         """It is turned, stretched and shifted."""
