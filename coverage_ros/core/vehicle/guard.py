@@ -26,6 +26,7 @@ from .states import State as State
 from .whereabouts import Whereabouts
 
 ARRIVED = 1e-4  # metres
+STROKE = 0.025  # metres, with the noise on top, between two ranges
 UNFENCED = (-math.inf, math.inf)
 
 
@@ -188,8 +189,13 @@ class Guard:
         self._goal, self._goal_at = goal, now
 
     def range(self, side: int, stamp: float, metres: float) -> None:
-        """To the robot on the left (0) or the right (1); infinite if there is none."""
-        if metres >= 0:
+        """To the robot on the left (0) or the right (1); infinite if there is none.
+
+        Room that opens at a stroke may be a false step of the neighbour's pose, which its driver has yet to report.
+        """
+        (at, before), limits = self._ranges[side], self._limits
+        sudden = before < limits.clearance + STROKE and metres - before > STROKE + 6 * limits.noise
+        if metres >= 0 and not (sudden and 0 < stamp - at < 1.2 * TICKS):
             self._ranges[side] = (stamp, metres)
 
     def permit(self, now: float, outlook: Outlook | None = None) -> Permit:
