@@ -90,7 +90,7 @@ SLOW_POSES |= {"min_gap": 3, "max_stray": 4, "drive": "differential"}
 AT_1_HZ = {
     "lies": {
         "a": [8],
-        "frozen": [16, *failing("frozen", 2)],
+        "frozen": [16, *failing("frozen", 1.4)],  # past its trial move, and short of its place at 18
         "b": [26],
         "reversed": [36, *REVERSED],
         "occluded": [44, *failing("occluded", 3)],
