@@ -13,7 +13,7 @@ from ..laws import Law
 from ..reading import END, Reading
 from ..rounds import NeighbourMessage, link_timeout
 from .bulletin import is_bulletin, read_bulletin
-from .chart import CHANGE, Chart
+from .chart import Chart
 from .estimate import Estimate
 from .explorer import Explorer, Side
 from .neighbour import Neighbour
@@ -66,15 +66,14 @@ class ChartingAgent(Agent):
         self._edges = (0.0, 0.0)
         self._fixes, self._fixed_at = History(200), -math.inf
         self._samples: deque[Sample] = deque(maxlen=200)  # that wait to learn where they were taken
-        self._charted_to = self._sampled_at = (
-            math.nan
-        )  # where the last to leave them was, and the last to come
+        # Where the last to leave them was taken, and the last to come.
+        self._charted_to = self._sampled_at = math.nan
         self._rho: Staircase | None = None
         self._drawn_at = self._told_at = -math.inf
         self._survey_from = self._explored_at = self._upset_at = 0.0
         self._parked_until = self._retry_at = math.inf  # the latter is NaN once it has, in this survey
         self._company = (0.0, False)  # how many robots share the line, and whether it is mixed
-        self._resting, self._at_rest = False, math.nan  # the latter is the reading with which the rest began
+        self._resting = False
 
     @property
     def partners(self) -> list[str]:
@@ -257,8 +256,8 @@ class ChartingAgent(Agent):
         elif self.condition is not Condition.WAITING:
             low, high = sorted((self._x, self._charted_to))  # the samples from here are still being screened
             wanted = sorted([place for place in wanted if not low <= place <= high] + unread)
-            if sides[0].limit < chart.recheck < sides[1].limit:
-                wanted = sorted([*wanted, chart.recheck])
+            if sides[0].limit < chart.watch.recheck < sides[1].limit:
+                wanted = sorted([*wanted, chart.watch.recheck])
             # Slow robots set off outwards from the middle, so that the first need not do two gaps in a row.
             heard = all(it.latest for it in self._neighbours if it.robot)
             self._explorer.leftwards = self._stops is not None and heard and chart.in_left_half
@@ -306,19 +305,13 @@ class ChartingAgent(Agent):
         self.condition = condition
 
     def _survey_is_due(self, stamp: float) -> bool:
-        chart, anchor = self.chart, self.chart.spot.anchor
-        if not (self._resting and anchor and not self._settings.gradient):
-            self._at_rest = math.nan
-        elif math.isnan(self._at_rest):
-            self._at_rest = anchor.value if chart.spot.count >= 10 else math.nan
-        elif chart.spot.count >= 5:  # a standing robot has no other way to follow a ρ that creeps
-            chart.outdated |= abs(anchor.value - self._at_rest) > 4 * chart.noise + CHANGE * chart.scale
+        chart = self.chart
+        chart.outdated |= chart.watch.standing(chart.spot, self._resting, chart.noise, chart.scale)
         if chart.fleet.exploring:
             self._explored_at = stamp
         passage, rested, age = self._passage, stamp - self._explored_at, stamp - self._survey_from
-        if (
-            chart.outdated
-        ):  # at once after a quiet time, but a restless field must not keep robots from their places
+        if chart.outdated:
+            # At once after a quiet time, but a restless field must not keep robots from their places.
             return chart.survey == 0 or rested > LEAST_REST * passage
         return age > self._settings.revisit and rested > RETURN * (
             passage + ARRIVAL * self._settings.pose_period
@@ -332,7 +325,7 @@ class ChartingAgent(Agent):
         self._explorer.try_again()
         self._explorer.made_way = False
         self._survey_from = self._explored_at = stamp
-        self._at_rest, self._retry_at = math.nan, math.inf
+        self._retry_at = math.inf
 
     def _end_survey(self, stamp: float) -> None:
         self.chart.layers.forget_holes()

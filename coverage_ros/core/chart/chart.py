@@ -7,9 +7,7 @@ number spreads along the chain, and a robot that hears of a later one starts its
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Sequence
-from operator import attrgetter
 
 import numpy as np
 
@@ -23,14 +21,12 @@ from .relief import Relief, Staircase
 from .screen import LARGEST
 from .settings import Settings
 from .trail import Anchor, Crossing, Spot, Trail
+from .watch import CHANGE as CHANGE
+from .watch import Watch
 
-MARGIN = (
-    10  # cells past each neighbour that are charted too: a turn of the profile is known by both its sides
-)
+MARGIN = 10  # cells charted past each neighbour: a turn of the profile is known by both its sides
 PRECISION = 0.016  # σ of a gap's mass over that mass. Φ is set by the worst gap, at about twice that.
 MOST_SAMPLES = 48  # that a cell is worth, however small ρ is
-CHANGE = 0.15  # a reading that differs by this share from the last one there shows a new field
-BLOT = 20  # times the reading: two passes over one cell that differ by this much
 MIXED_MASS = 4  # times `mixed`: with more rise and fall than this, the field has changed since its survey
 _NO_RANGE = (LARGEST, -LARGEST)
 
@@ -45,29 +41,21 @@ class Chart:
         self.forget_offset()
         self.survey = 0
         self.outdated = False  # the field has been seen to change since this survey began
-        self.recheck = math.nan  # a place to drive back to, before a leap that may have been one in time
+        self.watch = Watch(settings, MARGIN)
         self.noise = max(settings.noise, 1e-12)  # of this robot's probe
         self.bias = 0.0  # how much more that reads than the fleet's median probe
         self.fleet = Tally(robots=1.0)  # everything up to the ends or the obstacles on both sides
         self.gap_mass = 0.0  # what each gap should hold
         self.doubt = 0.0  # σ of the masses, as far as it changes from moment to moment
-        self.ends: list[tuple[int, Anchor] | None] = [
-            None,
-            None,
-        ]  # read at an end or an obstacle, and in which survey
+        # What was read at each end or obstacle, and in which survey.
+        self.ends: list[tuple[int, Anchor] | None] = [None, None]
         self.end_change = [0.0, 0.0]  # by how much the reading there tends to change from survey to survey
         self.staleness = 0.0  # the share of `revisit` that has passed
         self.mixed = False  # the last survey found no gradient to follow
-        self._seen = self._range = (
-            _NO_RANGE  # of this robot's readings: on this survey, and on its last whole one
-        )
+        self._seen = self._range = _NO_RANGE  # of its readings: on this survey, and on its last whole one
         self._tallies = (Tally(), Tally())  # up to the left and up to the right
         self._anchor: Anchor | None = None
         self._crossed: dict[int, Crossing] = {}  # the last time, in this survey
-        self._contradictions = 0
-        self._offset_queried = settings.stepwise  # where surveys are dear, the next in turn will do
-        self._blot_queried = settings.stepwise
-        self._cliffs: deque[int] = deque(maxlen=20)  # cells where it has gone back already
         self._drift = self._lead = self._line_mean = 0.0
         self._relief: Relief | None = None
         self._drawn = (-1, 0, 0)  # the edition and the cells that the relief was drawn from
@@ -84,7 +72,7 @@ class Chart:
         self._seen = _NO_RANGE
         if not on_time:  # the cell that it stands in was entered in the old field
             self._trail, self._line_mean = Trail(self._settings), 0.0
-        self.recheck = math.nan
+        self.watch.begin_survey()
         self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time
 
     @property
@@ -112,7 +100,9 @@ class Chart:
         leap = settings.mixed if self.mixed else CHANGE / 2 * self.scale
         self.outdated |= self.spot.leapt(7 * self.noise + leap) and not self._charted_near(x, value, leap / 2)
         if not (settings.gradient or settings.stepwise):
-            self._note_cliff(x, 7 * self.noise + 2 * leap)
+            self.watch.note_cliff(
+                x, self.spot.before_a_cliff(7 * self.noise + 2 * leap), self._crossed.values()
+            )
         if exploring:
             self._seen = (min(self._seen[0], value), max(self._seen[1], value))
         elif settings.stepwise:  # only a survey's stops are near enough to each other to be joined
@@ -131,18 +121,6 @@ class Chart:
                 self.layers.add(crossing.cell, crossing.slope, min(crossing.samples, 1.0) ** 2)
             elif exploring or briskness == 1:  # a slow robot would take a change in time for a slope
                 self.layers.add(crossing.cell, crossing.slope, max(briskness**2, 1e-6))
-
-    def _note_cliff(self, x: float, least: float) -> None:
-        """Under way, a new field looks just like a step of ρ. The cells before it, crossed again, tell which."""
-        if abs(x - self.recheck) < 2 * self._cell:
-            self.recheck = math.nan
-        before, cell = self.spot.before_a_cliff(least), math.floor(x / self._cell)
-        if math.isnan(before) or not self._crossed or any(abs(cell - it) <= MARGIN for it in self._cliffs):
-            return
-        speed = max(self._crossed.values(), key=attrgetter("stamp")).speed
-        metres = MARGIN * self._cell + 2 * abs(speed) * self._settings.pose_period
-        self.recheck = before - math.copysign(metres, speed)
-        self._cliffs.append(cell)
 
     def _charted_near(self, x: float, value: float, error: float) -> bool:
         """A robot that crawls over a step of ρ sees a leap too, but to a value that the chart has just there."""
@@ -166,12 +144,7 @@ class Chart:
         if before:
             change = abs(crossing.mean - before.mean) - 4 * crossing.doubt(before, self.noise, self._cell)
             self._drift = max(self._drift, change / max(crossing.stamp - before.stamp, 1.0))
-            self._contradictions = self._contradictions + 1 if change > CHANGE / 2 * self.scale else 0
-            if change > BLOT * self.scale > 0 and not (self._blot_queried or self._settings.gradient):
-                self.outdated = self._blot_queried = True  # a run of spikes; a true cliff shows again
-            # Late poses shift a step of ρ, so that a few cells beside it differ between two passes.
-            shifted = abs(crossing.speed - before.speed) * self._settings.pose_period / self._cell
-            self.outdated |= self._contradictions >= 3 + round(shifted) and not self._settings.gradient
+            self.outdated |= self.watch.second_pass(change, abs(crossing.speed - before.speed), self.scale)
 
     def hear(self, side: int, neighbour: Neighbour, bulletin: Bulletin) -> None:
         if bulletin.survey != self.survey:
@@ -195,9 +168,7 @@ class Chart:
     ) -> Staircase:
         """ρ between the two edges, and a little beyond."""
         self._lead = self.offset.value(self.drift)
-        if abs(self._lead) > CHANGE / 2 * self.scale and not self._offset_queried:
-            # The field may have changed between two robots' visits. A true offset shows again.
-            self.outdated = self._offset_queried = True
+        self.outdated |= self.watch.offset(self._lead, self.scale)
         relief = self._relief_between(*edges)
         own = self.spot.anchor if sighted else None
         if self._settings.gradient:

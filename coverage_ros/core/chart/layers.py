@@ -72,7 +72,8 @@ class Layers:
         known = np.flatnonzero(values == values)
         if 0 < len(known) < len(values):
             beyond = (float(np.median(values[it])) for it in (known[:outermost], known[-outermost:]))
-            rims = _running_mean(values[known]) if slopes else values[known]
+            holed = known[-1] - known[0] >= len(known)
+            rims = _running_mean(values[known]) if slopes and holed else values[known]
             guesses = np.interp(np.arange(len(values)), known, rims, *beyond)
             return np.where(values == values, values, guesses), weights
         return values.copy(), weights
