@@ -22,7 +22,7 @@ from .identity import Trial, trial_metres
 from .limits import LAG, Limits
 from .report import Report
 from .states import State
-from .steering import STILL
+from .vectors import STILL, dot
 
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
@@ -103,7 +103,7 @@ class Departure:
             if math.isfinite(yaw):
                 self._trial.see(self._lever * math.remainder(yaw - self._heading, math.tau))
         elif self._trial:
-            self._trial.see(sum(a * b for a, b in zip(point, self._axis, strict=True)))
+            self._trial.see(dot(point, self._axis))
 
     def interrupt(self) -> None:
         """The vehicle may not drive just now. It begins again when it may."""
@@ -196,8 +196,8 @@ class Departure:
             if rooms[side] > margin / 2:
                 continue
             heard = metres < limits.clearance and leader.phase == Phase.CONVOY
-            bend = zip(line.tangent(s), line.tangent(s + sign * limits.min_gap), strict=True)
-            in_line = sum(a * b for a, b in bend) > (1 + FOLLOWING) / 2  # round a corner, it would close in
+            bend = dot(line.tangent(s), line.tangent(s + sign * limits.min_gap))
+            in_line = bend > (1 + FOLLOWING) / 2  # round a corner, it would close in
             away = max(sign * leader.ahead, 0.0) if heard and in_line else 0.0
             following = min(FOLLOWING * away, 2 * limits.drift)
             if limits.noise < NOISY:  # its poses can show that the gap is opening
@@ -234,8 +234,8 @@ class Departure:
         if min(self._guard.room(0), self._guard.room(1)) >= 0 or not (limits.leeway or self.holds):
             return False
         packed = max(self._guard.room(0), self._guard.room(1)) < 0 and not self._trial
-        legs = zip(line.tangent(s - limits.min_gap), line.tangent(s + limits.min_gap), strict=True)
-        at_a_corner = sum(a * b for a, b in legs) < CORNER and not self._trial
+        bend = dot(line.tangent(s - limits.min_gap), line.tangent(s + limits.min_gap))
+        at_a_corner = bend < CORNER and not self._trial
         if (
             self.holds
             or not self._checks
@@ -272,7 +272,7 @@ class Departure:
 
     def _rooms(self, line: Line, s: float, axis: Vector) -> tuple[float, float]:
         """Ahead and astern along the axis. Neighbours that wait too leave it all of the room in between."""
-        cosine = sum(a * b for a, b in zip(line.tangent(s), axis, strict=True))
+        cosine = dot(line.tangent(s), axis)
         room = self._guard.room if self._alone else self._guard.spare
         left, right = (max(room(side), 0.0) / max(abs(cosine), 0.1) for side in (0, 1))
         most = 2 * self._longest  # enough for a vehicle that goes out twice, instead of out and back
@@ -299,6 +299,6 @@ class Departure:
             metres = math.copysign(min(abs(room), self._longest), room)
             if abs(metres) >= 2 * noise:
                 self.phase, self._trial, self._axis = Phase.TRYING, Trial(self._limits, metres), axis
-                self._carried = self.holds * sum(a * b for a, b in zip(drift, axis, strict=True))
+                self._carried = self.holds * dot(drift, axis)
                 return
         self.phase = Phase.PASSED  # it has no room to show anything

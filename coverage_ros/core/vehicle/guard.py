@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ..agent import Goal
 from .limits import CORRECTION as CORRECTION
+from .limits import EXCESS, least_leap
 from .limits import GAIN as GAIN
 from .limits import LAG as LAG
 from .limits import POSE_RATE as POSE_RATE
@@ -26,7 +27,6 @@ from .states import State as State
 from .whereabouts import Whereabouts
 
 ARRIVED = 1e-4  # metres
-STROKE = 0.025  # metres, with the noise on top, between two ranges
 UNFENCED = (-math.inf, math.inf)
 
 
@@ -194,7 +194,7 @@ class Guard:
         Room that opens at a stroke may be a false step of the neighbour's pose, which its driver has yet to report.
         """
         (at, before), limits = self._ranges[side], self._limits
-        sudden = before < limits.clearance + STROKE and metres - before > STROKE + 6 * limits.noise
+        sudden = before < limits.clearance + EXCESS and metres - before > least_leap(limits.noise)
         if metres >= 0 and not (sudden and 0 < stamp - at < 1.2 * TICKS):
             self._ranges[side] = (stamp, metres)
 

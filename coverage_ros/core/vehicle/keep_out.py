@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 
 from ..line import Vector
 from .limits import Limits
+from .vectors import dot
 
 Ball = tuple[float, float, float, float]  # a robot's point, and the metres from it that the robot may be
 Walls = Sequence[tuple[Vector, float]]  # a unit vector, and the greatest speed over ground that way
@@ -48,7 +49,7 @@ def spare_along(limits: Limits, balls: Iterable[Ball], point: Vector, axis: Vect
     spare = [math.inf, math.inf]
     for *centre, radius in balls:
         x, y, z = (there - here for there, here in zip(centre, point, strict=True))
-        side = _dot((x, y, z), axis) > 0
+        side = dot((x, y, z), axis) > 0
         spare[side] = min(spare[side], math.hypot(x, y, z) - radius - limits.min_gap - 4 * limits.noise)
     return max(spare[0], 0.0), max(spare[1], 0.0)
 
@@ -57,7 +58,7 @@ def speeds_along(tangent: Vector, walls: Walls) -> tuple[float, float]:
     """The greatest speeds against the tangent and with it."""
     most = [math.inf, math.inf]
     for normal, speed in walls:
-        if abs(cosine := _dot(tangent, normal)) > GLANCING:
+        if abs(cosine := dot(tangent, normal)) > GLANCING:
             most[cosine > 0] = min(most[cosine > 0], speed / abs(cosine))
     return most[0], most[1]
 
@@ -66,8 +67,8 @@ def share_allowed(velocity: Vector, drift: Vector, walls: Walls) -> float:
     """How much of a velocity keeps within the walls."""
     share = 1.0
     for normal, speed in walls:
-        if (towards := _dot(velocity, normal)) > 1e-9:
-            share = min(share, max(speed - _dot(drift, normal), 0.0) / towards)
+        if (towards := dot(velocity, normal)) > 1e-9:
+            share = min(share, max(speed - dot(drift, normal), 0.0) / towards)
     return share
 
 
@@ -75,11 +76,7 @@ def slide(velocity: Vector, drift: Vector, walls: Walls) -> Vector:
     """The velocity, less what goes into the walls."""
     x, y, z = velocity
     for (u, v, w), speed in walls:
-        if (excess := x * u + y * v + z * w - max(speed - _dot(drift, (u, v, w)), 0.0)) > 0:
+        if (excess := x * u + y * v + z * w - max(speed - dot(drift, (u, v, w)), 0.0)) > 0:
             x, y, z = x - excess * u, y - excess * v, z - excess * w
     share = share_allowed((x, y, z), drift, walls)  # one wall may have turned it into another
     return x * share, y * share, z * share
-
-
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -16,6 +16,14 @@ REACTION = LAG + TICKS
 GAIN = 3.0  # speed per metre still to go, about, that a vehicle gets if it answers at once
 QUICKEST_GAIN = 5.4  # `Limits.gain` for that: the lead of `RESPONSE_TIME` takes the rest
 CORRECTION = 0.2  # metres by which a localiser may correct itself in one step
+EXCESS = 0.025  # metres of unexplained motion, with the noise on top, that are a mismatch
+# The difference of two poses has a σ of √2 times that of one.
+STEP_SIGMAS = 6  # 4.2 σ of a difference, which noise passes in some direction once in 2,000 pairs
+
+
+def least_leap(noise: float) -> float:
+    """Metres of an unexplained step that cast doubt on a pose. A false alarm costs only room."""
+    return EXCESS + STEP_SIGMAS * noise
 
 
 @dataclass(frozen=True)

@@ -34,10 +34,8 @@ class Motion:
         self.point = STILL  # where it was at the last pose, with the noise filtered
         self.low, self.high = [0.0] * 3, [0.0] * 3  # the envelope since the pose before
         self._now_low, self._now_high = [0.0] * 3, [0.0] * 3
-        self._velocity, self.moved = (
-            [0.0] * 3,
-            [0.0] * 3,
-        )  # by the declared response; `moved` since the last pose
+        # By the declared response; `moved` is since the last pose.
+        self._velocity, self.moved = [0.0] * 3, [0.0] * 3
         self._estimate, self._surprise, self._in_hand = [0.0] * 3, [0.0] * 3, [0.0] * 3
         self._variance, self._count, self._age = 0.0, 0, 0.0
         self.resting = True

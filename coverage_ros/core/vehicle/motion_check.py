@@ -12,19 +12,19 @@ import math
 from ..line import Vector
 from .guard import LAG, Limits, State
 from .leap import Leap
+from .limits import EXCESS as EXCESS
+from .limits import STEP_SIGMAS as STEP_SIGMAS
+from .limits import least_leap
 from .motion import MOST_DRIFT, SLOWEST, Motion
-from .steering import STILL
+from .vectors import STILL, progress
 
 STEP = 0.001  # metres; with the noise on top, the least that counts as motion
-EXCESS = 0.025  # metres of unexplained motion, with the noise on top, that are a mismatch
 CRAWL = 0.05  # a vehicle that does less than this share of what it is told is not moving
 FASTEST = 1.3  # the greatest share of a commanded speed that is no mismatch
 UNSEEN_TURN = 1.5  # radians
 TURNED = 0.05  # radians; a heading that has changed by less has not shown a turn
 
-# The difference of two poses has a σ of √2 times that of one.
-STEP_SIGMAS = 6  # 4.2 σ of a difference, which noise passes in some direction once in 2,000 pairs
-EXCESS_SIGMAS = 9  # 6.4 σ, since excess is the worst of all pairs of poses, over hours
+EXCESS_SIGMAS = 9  # 6.4 σ of a difference, since excess is the worst of all pairs of poses, over hours
 ONE_POSE = 0.6  # of the excess that is a mismatch: the most that one pose adds, so that it takes two
 AFLOAT = 5  # times the usual patience, in which the estimate of a drift has all but settled
 PROBATION = 1.6  # lags: one for a command to show, and the rest for a pose that is half a period overdue
@@ -167,7 +167,11 @@ class MotionCheck:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)
-        if self.overdue and self.unconfirmed > self.telling and self._along(STILL, self._motion.drift) > 0:
+        if (
+            self.overdue
+            and self.unconfirmed > self.telling
+            and progress(STILL, self._motion.drift, self._asked) > 0
+        ):
             self._motion.unlearn(seconds)  # a true drift that way would have moved it
         if math.hypot(*self._meant) < self.firm:
             hidden = max(2 * self._motion.noise / self._limits.lag, (self._limits.max_drift or 0.0) / 4)
@@ -176,8 +180,7 @@ class MotionCheck:
 
     def leapt(self, now: float, before: Vector, point: Vector) -> bool:
         """Whether the step that it has just seen was no motion. It is then kept in `leap`."""
-        # Less than a mismatch, since a false alarm costs only room.
-        least = EXCESS + STEP_SIGMAS * self._motion.noise
+        least = least_leap(self._motion.noise)
         if self._beyond <= least:
             return False
         x, y, z = (b - a - moved for a, b, moved in zip(before, point, self._motion.moved, strict=True))
@@ -186,13 +189,13 @@ class MotionCheck:
 
     def _note_progress(self, point: Vector, age: float) -> None:
         step, asked = self._step, math.hypot(*self._asked)
-        if self._along(self._rear, self._motion.point) < 0:
+        if progress(self._rear, self._motion.point, self._asked) < 0:
             self._rear = self._motion.point
         # A vehicle that has turned back need not first regain an anchor that lies ahead of it.
-        regained = self._along(self._rear, point)
+        regained = progress(self._rear, point, self._asked)
         if math.dist(point, self._anchor) <= step and regained <= step:
             return
-        along = self._along(self._anchor, point)
+        along = progress(self._anchor, point, self._asked)
         along = max(along, regained) if regained > step else along
         if along < 0 or asked < STEP / 10:
             self._anchor, self._rear, self._still_for = point, point, 0.0
@@ -203,11 +206,6 @@ class MotionCheck:
             self._rear, self._pushed = point, False
             self._in_flight = self._fastest * (self._limits.response_time + age)  # it cannot have shown yet
             self.unconfirmed = self._waited = self._tried = self._still_for = self._outdone_for = 0.0
-
-    def _along(self, here: Vector, there: Vector) -> float:
-        """Metres from one point to the other, in the direction that is yet to be confirmed."""
-        (x, y, z), (a, b, c), (u, v, w) = there, here, self._asked
-        return ((x - a) * u + (y - b) * v + (z - c) * w) / (math.hypot(u, v, w) or 1.0)
 
     def _forgive(self, metres: float) -> None:
         """Noise hides a small error in the drift, and a current takes up commands until it has been learnt."""

@@ -20,13 +20,14 @@ from .motion import SLOWEST
 from .motion_check import FASTEST, STEP, STEP_SIGMAS
 from .report import Report
 from .states import State
-from .steering import STILL
+from .vectors import STILL, mix, progress
 
 SHARE = 0.1  # of min_gap
 FOLLOWS = 0.5  # of what was asked
 MOST = 0.75  # of a nudge; two vehicles that creep the same way by less would bear each other out
 # As `Report.departure`: its pose has moved unbidden, and then that it has come to rest again.
 MOVED, STIRRED = (-1.0,), (-2.0,)
+QUIET = 0.75  # of what noise could do: a pose that moves less stands still
 SURE = 4.0  # standard errors
 TURNED = 0.3  # radians; a marker that is off the axis has then moved too
 
@@ -96,13 +97,12 @@ class Nudge:
 
     def step(self, seconds: float, velocity: Vector, turn: float, noise: float) -> None:
         """That command was in force for so long. `noise` is the σ of a pose."""
-        (x, y, z), (u, v, w) = self._asked, velocity
-        self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
+        self._asked = mix(self._asked, velocity, seconds)
         self._turned, self._away_for = self._turned + turn * seconds, self._away_for + seconds
         if abs(self._turned) > TURNED and math.hypot(*self._asked) < self._metres / 2:
             self._anchor_here()
         asked, moved = math.hypot(*self._asked), math.dist(self._point, self._anchor)
-        along = _along(self._anchor, self._point, self._asked)
+        along = progress(self._anchor, self._point, self._asked)
         blur = STEP + SURE * noise * math.sqrt(1 / max(self._count, 1) + 1 / max(len(self._poses), 1))
         least = max(blur, SLOWEST * self._metres)
         self._furthest = max(self._furthest, along)
@@ -122,7 +122,7 @@ class Nudge:
             elif self._word or (moved > least and along < moved / 2):
                 self._judge_a_move(asked > MOST * self._metres and along < moved / 2, moved - least / 2, blur)
             elif self._rested > self._shown + self._told:
-                still = math.dist(self._point, self._still_at) < MOST * blur
+                still = math.dist(self._point, self._still_at) < QUIET * blur
                 self._judge_no_move(still and max(self._furthest, blur) < FOLLOWS * asked, blur > asked / 3)
             self.active &= not self.fault
 
@@ -130,11 +130,11 @@ class Nudge:
         """One that it did not ask for. It was no drift if a drift would have gone on, and visibly so."""
         if self._rested < self._judged:
             return
-        x, y, z = (to - at for to, at in zip(self._point, self._anchor, strict=True))
+        way = mix(self._point, self._anchor, -1.0)
         steady = metres * (self._rested - self._shown) / self._away_for
-        if self._word != STIRRED and _along(self._still_at, self._point, (x, y, z)) > steady / 2:
+        if self._word != STIRRED and progress(self._still_at, self._point, way) > steady / 2:
             self.active = False
-        elif self._word == STIRRED or steady > MOST * blur:
+        elif self._word == STIRRED or steady > QUIET * blur:
             self._word = STIRRED
             self.fault = State.WRONG_WAY if contrary else State.MISNAMED if self._another_failed else None
         self.active &= self._rested < self._longest  # a localiser may have corrected itself
@@ -147,9 +147,3 @@ class Nudge:
             self.active = hidden and self._allowed == self._metres
             self._allowed += self._metres
             self._end_rest()
-
-
-def _along(here: Vector, there: Vector, way: Vector) -> float:
-    return sum((to - at) * it for to, at, it in zip(there, here, way, strict=True)) / (
-        math.hypot(*way) or 1.0
-    )

@@ -17,6 +17,7 @@ from .pose import Pose
 from .pulses import Pulses
 from .setpoint import SPEED_SHARE, Setpoint
 from .steering import STILL, Command, Differential, Holonomic
+from .vectors import dot, mix
 
 HALT = Command()
 ROOMY = 1.2  # stopping distances from full speed, within which the usual checks find wrong wiring
@@ -141,8 +142,7 @@ class Pilot:
         along = self._along(drift, s) if self.motion.drifting and not self._limits.max_drift else 0.0
         if not along or self._guard.room(along < 0) >= 0:
             return drift
-        x, y, z = (it - along * axis for it, axis in zip(drift, self._steering.line.tangent(s), strict=True))
-        return x, y, z
+        return mix(drift, self._steering.line.tangent(s), -along)
 
     def _take_turns(
         self, now: float, seconds: float, pose: Pose, s: float, others: tuple[Ball, ...]
@@ -194,5 +194,4 @@ class Pilot:
         return math.copysign(self.check.telling + EXCESS, self._along(self.motion.drift, s))
 
     def _along(self, vector: Vector, s: float) -> float:
-        x, y, z = self._steering.line.tangent(s)
-        return vector[0] * x + vector[1] * y + vector[2] * z
+        return dot(vector, self._steering.line.tangent(s))

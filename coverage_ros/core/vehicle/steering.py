@@ -10,14 +10,13 @@ from .bends import bends_of
 from .guard import Limits, Permit
 from .keep_out import Walls, share_allowed, slide
 from .pose import Pose
+from .vectors import STILL as STILL
+from .vectors import cap, dot, mix
 
-STILL: Vector = (0.0, 0.0, 0.0)
 LOOKAHEAD = 0.25  # metres, at least; a vehicle that lags looks further
 TURN_GAIN = 4.0  # at most; the same
 FACING = 0.6  # radians: with more than this to turn, a wheeled robot turns on the spot
-CHANGE_GEAR = (
-    0.15  # cosine; with no such band, late poses make it dither when the way lies square to one side
-)
+CHANGE_GEAR = 0.15  # cosine; without it, late poses make it dither when the way lies square to one side
 CORNER = 0.9  # the cosine of the least turn that is one
 STRONG = 0.1  # of max_speed: a drift that a vehicle stems even while it turns
 WALLED = 0.1  # of its speed: with less than this allowed, another robot bars the way
@@ -48,23 +47,23 @@ class Holonomic:
         if permit.speed and not self.line.straight:
             # Aim where the line will be in a moment, or a corner would be overrun.
             ahead = math.copysign(max(abs(permit.speed) * self._preview, 1e-6), permit.speed)
-            chord = _mix(self.line.point(s + ahead), foot, -1.0)
-            tangent = _mix(STILL, chord, math.copysign(1 / (math.hypot(*chord) or 1.0), ahead))
+            chord = mix(self.line.point(s + ahead), foot, -1.0)
+            tangent = mix(STILL, chord, math.copysign(1 / (math.hypot(*chord) or 1.0), ahead))
         wanted = (tangent[0] * permit.speed, tangent[1] * permit.speed, tangent[2] * permit.speed)
         off, ignored = math.dist(foot, pose.point), 1e-6 + (4 * limits.noise if drift == STILL else 0.0)
         if off > ignored:
             pull = limits.gain * (off - ignored) / off
-            wanted = _cap(_mix(wanted, (foot[0] - x, foot[1] - y, foot[2] - z), pull), limits.max_speed)
+            wanted = cap(mix(wanted, (foot[0] - x, foot[1] - y, foot[2] - z), pull), limits.max_speed)
         if drift != STILL:
-            wanted = _cap(_mix(wanted, drift, -1.0), limits.max_speed)
+            wanted = cap(mix(wanted, drift, -1.0), limits.max_speed)
         step = limits.max_acceleration * seconds
         if math.dist(wanted, self._velocity) > step:
-            wanted = _mix(self._velocity, _cap(_mix(wanted, self._velocity, -1.0), step), 1.0)
+            wanted = mix(self._velocity, cap(mix(wanted, self._velocity, -1.0), step), 1.0)
         # Safety comes before comfort: brake as hard as the guard demands.
-        along = _dot(wanted, tangent) + (_dot(drift, tangent) if drift != STILL else 0.0)
+        along = dot(wanted, tangent) + (dot(drift, tangent) if drift != STILL else 0.0)
         if not permit.lowest <= along <= permit.highest:
             braking = min(max(along, permit.lowest), permit.highest) - along
-            wanted = _cap(_mix(wanted, tangent, braking), limits.max_speed)
+            wanted = cap(mix(wanted, tangent, braking), limits.max_speed)
         self._velocity = wanted = slide(wanted, drift, walls) if walls else wanted
         return Command(wanted)
 
@@ -92,7 +91,7 @@ class Differential:
             pace = min(math.hypot(permit.speed, 0.3 * limits.gain * off), limits.max_speed)
         else:
             ahead, pace = math.copysign(lookahead, permit.speed), abs(permit.speed)
-        if not self.line.straight and _dot(self.line.tangent(s + ahead), self.line.tangent(s)) < CORNER:
+        if not self.line.straight and dot(self.line.tangent(s + ahead), self.line.tangent(s)) < CORNER:
             # It aims no further than its goal, or one at the corner would be cut off for ever.
             ahead = math.copysign(min(abs(ahead), max(abs(permit.to_go), 5 * limits.noise)), ahead)
         target_x, target_y, _ = self.line.point(s + ahead)
@@ -100,7 +99,7 @@ class Differential:
         if self._rejoining and walls and permit.speed:
             back = (pace * math.cos(course), pace * math.sin(course), 0.0)
             if share_allowed(back, STILL, walls) < WALLED:  # it goes on beside the line until it is past
-                u, v, _ = slide(_mix(STILL, self.line.tangent(s + ahead), permit.speed), STILL, walls)
+                u, v, _ = slide(mix(STILL, self.line.tangent(s + ahead), permit.speed), STILL, walls)
                 course, pace = math.atan2(v, u), math.hypot(u, v)
         if drift != STILL:  # it heads into the drift as far as it must
             u, v = pace * math.cos(course) - drift[0], pace * math.sin(course) - drift[1]
@@ -110,10 +109,8 @@ class Differential:
         error = math.remainder(course - yaw - (self._gear < 0) * math.pi, math.tau)
         heading, facing = (math.cos(yaw), math.sin(yaw), 0.0), max(1 - (error / FACING) ** 2, 0.0)
         wanted = facing * self._gear * pace
-        if (
-            math.hypot(*drift) > STRONG * limits.max_speed
-        ):  # or it would lose in each turn all that it had gained
-            wanted -= (1 - facing) * _dot(drift, heading)
+        if math.hypot(*drift) > STRONG * limits.max_speed:  # or it would lose in each turn all its gain
+            wanted -= (1 - facing) * dot(drift, heading)
         away, across = self._way_out(s, heading, permit, walls) if limits.leeway else (0.0, False)
         if pace or across:  # while it turns, it draws away from whatever a current may be bringing too close
             wanted += (1 - facing) * limits.drift * away
@@ -125,34 +122,19 @@ class Differential:
 
         step = limits.max_acceleration * seconds
         self._speed += min(max(wanted - self._speed, -step), step)
-        tangent = self.line.tangent(
-            s + math.copysign(1e-6, permit.speed)
-        )  # at a corner, of the leg that it takes
-        along, carried = self._speed * _dot(heading, tangent), _dot(drift, tangent)
+        tangent = self.line.tangent(s + math.copysign(1e-6, permit.speed))  # at a corner, of its next leg
+        along, carried = self._speed * dot(heading, tangent), dot(drift, tangent)
         escapes = across and self._speed * away > 0 and abs(self._speed) <= limits.drift
         if along and not escapes and not permit.lowest <= along + carried <= permit.highest:
             allowed = min(max(along + carried, permit.lowest), permit.highest) - carried
             self._speed *= min(max(allowed / along, 0.0), 1.0)
         if walls:
-            self._speed *= share_allowed(_mix(STILL, heading, self._speed), drift, walls)
-        return Command(_mix(STILL, heading, self._speed), turn)
+            self._speed *= share_allowed(mix(STILL, heading, self._speed), drift, walls)
+        return Command(mix(STILL, heading, self._speed), turn)
 
     def _way_out(self, s: float, heading: Vector, permit: Permit, walls: Walls) -> tuple[float, bool]:
         """How far its heading leads out of a margin, as a cosine, and whether that is across the line at a corner."""
-        along = _dot(self.line.tangent(s), heading)
-        if away := -sum(_dot(it, heading) for it, most in walls if not most):
+        along = dot(self.line.tangent(s), heading)
+        if away := -sum(dot(it, heading) for it, most in walls if not most):
             return away, abs(along) < CORNER
         return ((not permit.lowest) - (not permit.highest)) * along, False
-
-
-def _mix(a: Vector, b: Vector, weight: float) -> Vector:
-    return a[0] + weight * b[0], a[1] + weight * b[1], a[2] + weight * b[2]
-
-
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def _cap(a: Vector, most: float) -> Vector:
-    size = math.hypot(*a)
-    return a if size <= most else _mix(STILL, a, most / size)
