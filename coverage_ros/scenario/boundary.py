@@ -1,7 +1,8 @@
 """The line of a running fleet: which new shapes it takes, and how fast it goes to them.
 
-It moves in steps that are a small part of `max_stray`, and waits while a working robot has fallen behind. So it
-suits any vehicle without a model of it, and stands still while the fleet is stopped or has yet to set off.
+It moves in steps that are a small part of `max_stray`, and waits while a working robot has fallen behind or takes
+no new shapes. So it suits any vehicle without a model of it, and stands still while the fleet is stopped or has yet
+to set off.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ STEP, LAG, DETAIL = (
     0.35,
     0.02,
 )  # of max_stray: one step, a robot that is waited for, a bend that may be left out
+UNTAKEN = 0.2  # of max_stray: how far the line goes on without word that a driver has taken a new shape
 REWORK = 1.0  # seconds for which ρ is only stretched, before it is worked out anew
 MOST_CHECKS = 40  # shapes on the way
 
@@ -44,6 +46,7 @@ class Boundary:
         self._morph: Morph | None = None
         self._latest: tuple[Density, Line, Density] | None = None  # the last answer of `lay`
         self._gone, self._stepped_at = 0.0, -math.inf
+        self._taken: dict[str, tuple[tuple[int, int], float]] = {}  # a driver's word, and the metres gone since
         self._laid: tuple[Density, Density, float] | None = (
             None  # a field, the same on the line, and since when
         )
@@ -81,21 +84,34 @@ class Boundary:
             return None
         self._stepped_at = now
         working = [it for it in roster.tracks.values() if roster.works(it, now)]
-        tight = self._tightest(working)
+        tight, deaf = self._tightest(working), self._out_of_date(working)
         self.waiting_for = [
-            it.name for it in working if _stands_by(it) or self._lags(it, tight.get(it.name, math.inf))
+            it.name
+            for it in working
+            if _stands_by(it) or it.name in deaf or self._lags(it, tight.get(it.name, math.inf))
         ]
         if self.waiting_for or not working:
             return None
-        self._gone += min(
+        metres = min(
             PACE * self._limits.max_speed * self.period,
             STEP * self._limits.max_stray,
             *(it / 2 for it in tight.values()),
         )
+        self._gone += metres
+        self._taken = {name: (word, since + metres) for name, (word, since) in self._taken.items()}
         self.line = self._morph.shape(self._gone)
         if self.line is self._morph.target:
             self._morph = None
         return self.line
+
+    def _out_of_date(self, working: list[Track]) -> set[str]:
+        """Those whose drivers take no new shapes. They may be on the line still, but would drive off along the old one."""
+        words = {it.name: (it.report.life, it.report.shapes) for it in working if it.report}
+        if not any(shapes for _, shapes in words.values()):  # drivers need not count them
+            words = {}
+        unchanged = {name: it for name, it in self._taken.items() if words.get(name) == it[0]}
+        self._taken = {name: (word, 0.0) for name, word in words.items()} | unchanged
+        return {name for name, (_, since) in unchanged.items() if since > UNTAKEN * self._limits.max_stray}
 
     def _tightest(self, working: list[Track]) -> dict[str, float]:
         """How far from the line those may be that have a corner between them, which could else pass through them."""

@@ -44,7 +44,7 @@ class VehicleLoop:
         if interface.setpoints:
             limits = replace(limits, response_time=limits.response_time + POSITION_LOOP)
         self._line, self._limits, self._interface = line, limits, interface
-        self._route = line  # the fleet's; it steers by another on an errand
+        self._route, self._shapes = line, 0  # the fleet's; it steers by another on an errand
         self._errand, self._route_s = Errand(limits, interface.recall_side), math.nan
         wheels = interface.differential and not interface.setpoints
         self._needs_heading = wheels or (interface.body_frame and not (interface.setpoints or line.vertical))
@@ -96,6 +96,7 @@ class VehicleLoop:
             self._reminded,
             self._pilot.nudge.word or self._pilot.departure.word,
             self._pilot.downstream(self._s) if self._line is self._route else 0,
+            self._shapes,
         )
 
     @property
@@ -108,7 +109,7 @@ class VehicleLoop:
         old, self._route, on_duty = self._route, line, self._line is self._route
         point = self.pose.point if self.pose else old.point(self._s)
         place = line.relocate(point, self._s if on_duty else self._route_s, old, self._limits.max_stray)
-        self._route_s = place[0]
+        self._route_s, self._shapes = place[0], self._shapes % 999 + 1
         if on_duty:
             self.guard.may_return()  # it is not the vehicle that strays
             self._steer_by(line, *place)

@@ -18,3 +18,4 @@ class Report(NamedTuple):
     reminded: bool = False  # it has been told where its robot was before this life, or is now
     departure: tuple[float, ...] = ()  # for the other drivers, while the fleet sets off
     downstream: int = 0  # 1 or -1: the way along the line in which it would be carried if it stopped
+    shapes: int = 0  # changes with each new shape of the line that its driver takes
