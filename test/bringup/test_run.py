@@ -154,7 +154,8 @@ def test_a_running_fleet_takes_orders_by_hand_and_shrugs_off_nonsense(coverage_r
     wait_for(lambda: [it[:7] for it in states.values()] == ["stopped"] * 3, lambda: f"the stop: {states}")
     status = probe.status()
     for last in np.linspace(1, 3, 50):
-        probe.publish("/field/set", Float64MultiArray(data=ramp(0, 4, 1, last)[1]))
+        # The monitor listens as well as the field server, and may be found first.
+        probe.publish("/field/set", Float64MultiArray(data=ramp(0, 4, 1, last)[1]), listeners=2)
     rho = ramp(0, 4, 1, 3)[0]
     before, since = dict(points), wait_for(lambda: status.get("time"), "the monitor")
     wait_for(lambda: status["time"] > since + 1, "a second of the run")

@@ -54,7 +54,7 @@ class Fleet:
         from std_msgs.msg import Float64MultiArray
 
         self.rho = field[0]
-        self.probe.publish("/field/set", Float64MultiArray(data=field[1]))
+        self.probe.publish("/field/set", Float64MultiArray(data=field[1]), listeners=2)  # server, monitor
 
     def signal(self, number, *names):
         for name in names:
