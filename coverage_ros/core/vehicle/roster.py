@@ -112,12 +112,16 @@ class Roster:
         s = self.ring.wrap(s) if self.ring else s
         track.shown, track.point, track.off, track.seen_at, track.jumped_at = s, point, off, now, None
         if not (track.report and track.report.state.latched and track.s == track.s):
-            if track.s == track.s:
-                track.odometer += self.ring.between(track.s, s) if self.ring else s - track.s
-            track.s, track.trusted = s, point
+            self._trust(track)
             if now - track.reported_at <= self.limits.stale + self.limits.relay:
                 track.yaw = yaw
         return True
+
+    def _trust(self, track: Track) -> None:
+        """The robot is where it was last shown."""
+        if track.s == track.s:
+            track.odometer += self.ring.between(track.s, track.shown) if self.ring else track.shown - track.s
+        track.s, track.trusted = track.shown, track.point
 
     def _reach(self, track: Track, now: float) -> float:
         """How far from the last pose the next may be. After a silence, only its driver can tell."""
@@ -170,6 +174,8 @@ class Roster:
                 track.working_at, track.stopped = now, state is State.STOPPED
                 track.downstream = track.downstream if report.doubt else report.downstream
                 track.away = state.away or (track.away and track.stopped)
+                if before and before.state.latched and track.point and track.jumped_at is None:
+                    self._trust(track)  # it has been started, and its next pose may be a while
             if track.jumped_at is not None and _vouches(report):
                 believed = (before and not _vouches(before)) or now - track.jumped_at > self.timeout
                 track.point = () if believed else track.point  # its driver has seen the new place too
