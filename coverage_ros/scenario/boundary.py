@@ -46,7 +46,9 @@ class Boundary:
         self._morph: Morph | None = None
         self._latest: tuple[Density, Line, Density] | None = None  # the last answer of `lay`
         self._gone, self._stepped_at = 0.0, -math.inf
-        self._taken: dict[str, tuple[tuple[int, int], float]] = {}  # a driver's word, and the metres gone since
+        self._taken: dict[
+            str, tuple[tuple[int, int], float]
+        ] = {}  # a driver's word, and the metres gone since
         self._laid: tuple[Density, Density, float] | None = (
             None  # a field, the same on the line, and since when
         )
@@ -105,7 +107,7 @@ class Boundary:
         return self.line
 
     def _out_of_date(self, working: list[Track]) -> set[str]:
-        """Those whose drivers take no new shapes. They may be on the line still, but would drive off along the old one."""
+        """Those whose drivers take no new shapes. They may still be on the line, but would follow the old one."""
         words = {it.name: (it.report.life, it.report.shapes) for it in working if it.report}
         if not any(shapes for _, shapes in words.values()):  # drivers need not count them
             words = {}

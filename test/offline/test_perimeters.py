@@ -55,6 +55,19 @@ def test_the_line_waits_for_a_robot_that_missed_the_news_and_for_a_stopped_fleet
     run_until(fleet, lambda: all(abs(it.body.pose.point[1] - 3) < 0.01 for it in fleet.robots.values()), 30)
 
 
+def test_a_line_that_turns_about_a_robot_that_missed_the_news_does_not_leave_it_to_drive_off():
+    fleet = ScriptedFleet(scenario_from({"line": {"length": 12}, "robots": {"start": [2, 6, 10]}}))
+    fleet.withhold_line("robot_2", True)
+    fleet.move_line(Line([[0, -2, 0], [12, 2, 0]]))
+    run_until(fleet, lambda: fleet.time > 8, 9)
+    assert fleet.boundary.waiting_for == ["robot_2"]
+    fleet.remove("robot_3")
+    run_until(fleet, lambda: fleet.robots["robot_2"].body.pose.point[0] > 8.9, 20)
+    assert fleet.robots["robot_2"].body.off < 0.35 * 0.5
+    fleet.withhold_line("robot_2", False)
+    run_until(fleet, lambda: not fleet.boundary.target, 30)
+
+
 @pytest.mark.parametrize("drive", ["holonomic", "differential"])
 def test_a_recalled_robot_is_driven_round_by_hand_and_rejoins_where_another_stands(tmp_path, drive):
     fleet = ring_fleet(tmp_path, circle(1.5), law="sweep", robots={"count": 4, "drive": drive})

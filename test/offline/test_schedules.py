@@ -87,6 +87,10 @@ AWKWARD = {
     "a run of spikes passes the screen": ("dynamic", 9000144, False),
     "the line leaves a dead boat behind while all the others wait": ("dynamic", 9000079, False),
     "fast probes have late poses": ("sweep", 6000070, False),
+    "a packed rover is recalled": ("static", 9000149, False),
+    "the line moves under packed robots with late poses": ("sweep", 8000177, False),
+    "a rover misses the line's new shapes at a corner": ("dynamic", 11000000, False, False, True),
+    "a pose comes back near the join of a closed route": ("dynamic", 11000043, False, False, True),
 }
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..line import Line, Vector
-from .keep_out import Ball
+from .keep_out import Ball, cones_round
 from .limits import Limits
 from .states import State
 
@@ -114,7 +114,7 @@ class Errand:
             room = min(max(0.98 * (math.hypot(*towards) - radius), PRESSED * clearance), ROOM * clearance)
             if share > 0 and math.dist(share * way, towards) < radius + room:
                 return True
-        return False
+        return any(way @ normal > 0 for normal, _ in cones_round(self._limits, others, point))
 
 
 def _off(line: Line, point: Vector) -> float:

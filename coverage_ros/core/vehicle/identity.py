@@ -44,20 +44,25 @@ class Trial:
         """To no more than that, before it sets off."""
         limits, metres = self._limits, min(metres, abs(self.metres))
         self.metres = math.copysign(metres, self.metres)
-        self._top = min(limits.max_speed / 2, math.sqrt(limits.max_acceleration * metres))
-        self._ramp = self._top / limits.max_acceleration
-        self._leg = self._rest + metres / self._top + self._ramp  # seconds of a rest and a move
+        self.top = min(limits.max_speed / 2, math.sqrt(limits.max_acceleration * metres))
+        self._ramp = self.top / limits.max_acceleration
+        self._leg = self._rest + metres / self.top + self._ramp  # seconds of a rest and a move
 
     @property
     def home(self) -> bool:
         """It has gone out and come back, and is resting."""
         return self._time > self._leg and self._time % (2 * self._leg) < self._rest
 
+    @property
+    def failed(self) -> bool:
+        """Surely, and not just for want of evidence."""
+        return not self.verdict and self.share + SURE * self.error < CLEAR_SHARE
+
     def speed(self, seconds: float) -> float:
         """What to command along the axis, for the next `seconds`."""
         legs, into = divmod(self._time + seconds / 2, self._leg)
         share = min(max(min(into - self._rest, self._leg - into) / self._ramp, 0.0), 1.0)
-        speed = share * math.copysign(self._top, self.metres) * (-1 if legs % 2 else 1)
+        speed = share * math.copysign(self.top, self.metres) * (-1 if legs % 2 else 1)
         self._time += seconds
         self._velocity += (speed - self._velocity) * seconds / (seconds + self._limits.response_time or 1.0)
         self._moved += self._velocity * seconds
@@ -81,5 +86,5 @@ class Trial:
         if self.verdict is None:
             if self.share > max(SURE * self.error, LEAST_SHARE):
                 self.verdict = True
-            elif self.home and self.share + SURE * self.error < CLEAR_SHARE:
+            elif self.home and self.failed:
                 self.verdict = False

@@ -11,12 +11,15 @@ from collections.abc import Iterable, Sequence
 
 from ..line import Vector
 from .limits import Limits
-from .vectors import dot
+from .pose import turned
+from .vectors import STILL, dot, mix
 
 Ball = tuple[float, float, float, float]  # a robot's point, and the metres from it that the robot may be
 Walls = Sequence[tuple[Vector, float]]  # a unit vector, and the greatest speed over ground that way
 LEAD = 1.25  # times the way that it has yet to coast, during which the other robot takes up more of the room
 GLANCING = 0.1  # cosine; a wall that the line meets more shallowly is slid along, and slows nobody
+TOUCHING = 0.0005  # metres beyond min_gap
+SHEER = 0.35  # radians by which a late pose may have turned a wall, or a vehicle's heading
 
 
 def horizon(limits: Limits) -> float:
@@ -41,6 +44,16 @@ def walls_round(
             speed = limits.speed_within(room, max(LEAD * lead, unseen))
             if speed < limits.max_speed + limits.drift:
                 walls.append((normal, speed))
+    return walls
+
+
+def cones_round(limits: Limits, balls: Iterable[Ball], point: Vector) -> Walls:
+    """Sliding along a robot right at `min_gap` may lead into it. These walls leave only the ways clearly off it."""
+    walls = []
+    for a, b, c, _ in balls:
+        if 0 < (metres := math.dist(point, (a, b, c))) < limits.min_gap + TOUCHING:
+            normal = mix(STILL, mix((a, b, c), point, -1.0), 1 / metres)
+            walls += [(turned(normal, angle), 0.0) for angle in (-SHEER, SHEER)]
     return walls
 
 

@@ -1,10 +1,11 @@
 """The first move of a vehicle with little room: so short that it harms nobody if the wiring is wrong.
 
 The vehicle sets off as usual, but rests after a tenth of `min_gap` until its pose has followed. Mostly that has
-happened by then. Meanwhile it stems no drift, since a drift goes on during that rest and a wrong move does not.
+happened by then. If not, it goes back and forth over that same stretch as a `Trial`, which gathers evidence out of
+any noise and costs no more room. Meanwhile it stems no drift, unless that carries it further than a nudge could.
 
-A pose that has not followed proves nothing alone: a dead-band can swallow so short a move. It takes another
-vehicle whose pose was *stirred* by no command of its own, and the two then stop each other.
+A dead-band can swallow a move that is too short to gain speed. A pose that never follows such a one proves nothing
+alone. It takes another vehicle whose pose was *stirred*, out and back with no command of its own.
 """
 
 from __future__ import annotations
@@ -14,38 +15,39 @@ from collections import deque
 from collections.abc import Mapping
 
 from ..line import Vector
-from ..period import TICK
-from .limits import TICKS, Limits
+from .identity import LEAST_SHARE, Trial
+from .limits import STEP_SIGMAS, TICKS, Limits
 from .motion import SLOWEST
-from .motion_check import FASTEST, STEP, STEP_SIGMAS
+from .motion_check import FASTEST, STEP
 from .report import Report
 from .states import State
-from .vectors import STILL, mix, progress
+from .vectors import STILL, dot, mix, progress
 
 SHARE = 0.1  # of min_gap
 FOLLOWS = 0.5  # of what was asked
 MOST = 0.75  # of a nudge; two vehicles that creep the same way by less would bear each other out
-# As `Report.departure`: its pose has moved unbidden, and then that it has come to rest again.
-MOVED, STIRRED = (-1.0,), (-2.0,)
-QUIET = 0.75  # of what noise could do: a pose that moves less stands still
+# As `Report.departure`: its pose has moved unbidden; that has come back again; its pose has not followed.
+MOVED, STIRRED, TRYING = (-1.0,), (-2.0,), (-3.0,)
 SURE = 4.0  # standard errors
+BRISK = 1.4  # times the greatest dead-band: the top speed of a move of which that leaves half
 TURNED = 0.3  # radians; a marker that is off the axis has then moved too
 
 
 class Nudge:
-    def __init__(self, limits: Limits, wanted: bool) -> None:
-        self._limits, self.active = limits, wanted
+    def __init__(self, limits: Limits, wanted: bool, dead_band: float = math.inf) -> None:
+        """`dead_band` is the greatest speed that may move nothing."""
+        self._limits, self.active, self._dead_band = limits, wanted, dead_band
+        self._spent = 0.0  # metres that it was asked to go between turns
         self.fault: State | None = None
-        self._metres = self._allowed = max(SHARE * limits.min_gap, 10 * STEP + STEP_SIGMAS * limits.noise)
-        # Seconds of a rest: until a nudge has shown, until a drift would have too, and until the others have said so.
+        sigmas = max(STEP_SIGMAS / math.sqrt(limits.pose_rate), STEP_SIGMAS / 2)  # quick poses average out
+        self._metres = max(SHARE * limits.min_gap, 10 * STEP + sigmas * limits.noise)
+        # Seconds of a rest: until a nudge has shown, and until the others have said what they saw.
         moving = math.sqrt(self._metres / limits.max_acceleration) + 2 * self._metres / limits.max_speed
         self._shown = moving + limits.lag + 2 * limits.response_time
-        self._judged = self._shown + 2 * limits.lag
         self._told = 2 * TICKS + 3 * limits.relay
-        self._longest = self._judged + moving + limits.lag + self._told
         averaged = max(math.ceil((60 * limits.noise / self._metres) ** 2), 1)
         self._poses: deque[tuple[float, Vector]] = deque(maxlen=averaged)
-        self._point = self._still_at = STILL
+        self._point = self._axis = STILL
         self._anchor_here()
 
     def interrupt(self) -> None:
@@ -56,14 +58,13 @@ class Nudge:
     def _anchor_here(self) -> None:
         """Its moves count from here."""
         self._anchor, self._count = self._point, len(self._poses)
-        self._asked, self._turned, self._furthest = STILL, 0.0, 0.0  # the last is along what was asked
-        self._away_for = 0.0  # seconds since its pose was last near the anchor
-        self._end_rest()
-
-    def _end_rest(self) -> None:
-        self._rested, self._another_failed = 0.0, False
+        self._asked, self._turned = STILL, 0.0
+        self._rested = self._idle = self._furthest = 0.0  # `_idle`: seconds since any trial was under way
+        self._trial: Trial | None = None
         self._word: tuple[float, ...] = ()
         self._heard: set[tuple[float, ...]] = set()
+        self._another_failed = False
+        self.velocity = STILL  # to command while it `rests`
 
     @property
     def word(self) -> tuple[float, ...]:
@@ -77,13 +78,22 @@ class Nudge:
     def most_speed(self) -> float:
         if not self.active:
             return math.inf
-        left = max(self._allowed - math.hypot(*self._asked), 0.0) + STEP
-        return min(math.sqrt(2 * self._limits.max_acceleration * left), left / TICK)
+        left = max(self._metres - math.hypot(*self._asked), 0.0) + STEP
+        return min(math.sqrt(2 * self._limits.max_acceleration * left), left / TICKS)
 
     def hear(self, others: Mapping[str, Report]) -> None:
+        words = {it.departure for it in others.values()} if self.active else set()
+        if (
+            TRYING in words and not self._rested
+        ):  # it lies idle meanwhile, in case that trial shows in its pose
+            self._anchor_here()
+            self._rested = TICKS
         if self.rests:
-            self._heard |= {it.departure for it in others.values()} & {MOVED, STIRRED}
-            self._another_failed |= any(it.state is State.MISNAMED for it in others.values())
+            self._heard |= words & {MOVED, STIRRED}
+            self._another_failed |= any(
+                it.state in (State.MISNAMED, State.NOT_MOVING) for it in others.values()
+            )
+            self._idle *= not (TRYING in words and self._word != TRYING)
 
     def see(self, now: float, point: Vector) -> None:
         poses = self._poses
@@ -94,56 +104,62 @@ class Nudge:
         self._point = (x, y, z)
         if self._count < len(poses) and self._asked == STILL:
             self._anchor, self._count = self._point, len(poses)
+        if self._trial and self._trial.verdict is None:
+            self._trial.see(dot(point, self._axis))
 
     def step(self, seconds: float, velocity: Vector, turn: float, noise: float) -> None:
         """That command was in force for so long. `noise` is the σ of a pose."""
-        self._asked = mix(self._asked, velocity, seconds)
-        self._turned, self._away_for = self._turned + turn * seconds, self._away_for + seconds
-        if abs(self._turned) > TURNED and math.hypot(*self._asked) < self._metres / 2:
-            self._anchor_here()
+        if not self._rested:
+            self._asked, self._turned = mix(self._asked, velocity, seconds), self._turned + turn * seconds
+            self._axis = mix(STILL, velocity, 1 / math.hypot(*velocity)) if any(velocity) else self._axis
+            spent = self._spent + math.hypot(*self._asked)
+            if abs(self._turned) > TURNED and spent < self._metres / 2:
+                self._spent = spent
+                self._anchor_here()
         asked, moved = math.hypot(*self._asked), math.dist(self._point, self._anchor)
         along = progress(self._anchor, self._point, self._asked)
         blur = STEP + SURE * noise * math.sqrt(1 / max(self._count, 1) + 1 / max(len(self._poses), 1))
         least = max(blur, SLOWEST * self._metres)
-        self._furthest = max(self._furthest, along)
-        if moved < least / 2 and not self._rested:
-            self._away_for = 0.0
-        unbidden = moved > max(FASTEST * asked + blur, least)
-        follows = asked > MOST * self._metres and along > max(least, moved / 2, FOLLOWS * asked)
-        overdone = unbidden and asked > STEP and along > moved / 2  # a hitch may have prolonged a command
-        drifts = moved > FASTEST * max(asked, self._allowed) + blur  # no nudge leads that far
-        if follows or overdone or drifts:
+        unbidden, made = moved > max(FASTEST * asked + blur, least), asked > MOST * self._metres
+        follows = made and along > max(least, moved / 2, FOLLOWS * asked)
+        drifts = moved > FASTEST * max(asked, self._metres) + blur  # no nudge leads that far
+        if drifts or (follows and not self._word):
             self.active = False
-        elif self._rested or unbidden or asked >= self._allowed:
-            self._rested += seconds
-            self._word = self._word or MOVED * unbidden
-            if self._rested < self._shown:
-                self._still_at = self._point
-            elif self._word or (moved > least and along < moved / 2):
-                self._judge_a_move(asked > MOST * self._metres and along < moved / 2, moved - least / 2, blur)
-            elif self._rested > self._shown + self._told:
-                still = math.dist(self._point, self._still_at) < QUIET * blur
-                self._judge_no_move(still and max(self._furthest, blur) < FOLLOWS * asked, blur > asked / 3)
+        elif self._rested or unbidden or asked >= self._metres:
+            self._rested, self._idle = self._rested + seconds, self._idle + seconds
+            if not made:
+                self._watch(moved, least)
+            elif self._trial:
+                self._try(self._trial, seconds)
+            elif self._idle > self._shown:
+                self._begin_trial(asked, along > max(blur, moved / 2) and not self._heard)
             self.active &= not self.fault
 
-    def _judge_a_move(self, contrary: bool, metres: float, blur: float) -> None:
-        """One that it did not ask for. It was no drift if a drift would have gone on, and visibly so."""
-        if self._rested < self._judged:
-            return
-        way = mix(self._point, self._anchor, -1.0)
-        steady = metres * (self._rested - self._shown) / self._away_for
-        if self._word != STIRRED and progress(self._still_at, self._point, way) > steady / 2:
-            self.active = False
-        elif self._word == STIRRED or steady > QUIET * blur:
-            self._word = STIRRED
-            self.fault = State.WRONG_WAY if contrary else State.MISNAMED if self._another_failed else None
-        self.active &= self._rested < self._longest  # a localiser may have corrected itself
-
-    def _judge_no_move(self, sure: bool, hidden: bool) -> None:
-        """One that noise may have `hidden` is made once more. After that the usual checks take over."""
-        if sure and STIRRED in self._heard:
+    def _watch(self, moved: float, least: float) -> None:
+        """Its pose may move unbidden. No drift comes back, as another's trial does."""
+        self._furthest = max(self._furthest, moved)
+        if self._furthest > max(least, FOLLOWS * self._metres):
+            self._word = STIRRED if moved < self._furthest / 2 else self._word
+        self._word = self._word or MOVED * (moved > least)
+        if self._word == STIRRED and self._another_failed:
             self.fault = State.MISNAMED
-        elif MOVED not in self._heard or self._rested > self._longest:
-            self.active = hidden and self._allowed == self._metres
-            self._allowed += self._metres
-            self._end_rest()
+        elif self._idle > 2 * self._shown + self._told:
+            self.active = self._word != MOVED  # that was a slow drift, or a localiser's correction
+            self._anchor_here()
+
+    def _begin_trial(self, asked: float, weakly: bool) -> None:
+        """One that has followed `weakly` may not go back, since its neighbour may have come after it."""
+        self.active, self._word, self._trial = not weakly, TRYING, Trial(self._limits, -asked)
+
+    def _try(self, trial: Trial, seconds: float) -> None:
+        if trial.verdict is None:
+            self.velocity, self._idle = mix(STILL, self._axis, trial.speed(seconds)), 0.0
+            return
+        self.velocity = STILL
+        if trial.share < -max(SURE * trial.error, LEAST_SHARE):
+            self.fault = State.WRONG_WAY
+        elif STIRRED in self._heard and not trial.verdict:
+            self.fault = State.MISNAMED
+        elif self._idle > self._told and trial.failed and trial.top >= BRISK * self._dead_band:
+            self.fault = State.NOT_MOVING
+        self.active = not trial.verdict and self._idle <= self._told  # after that, the usual checks take over

@@ -9,7 +9,7 @@ from .bends import bends_of
 from .departure import Departure, Phase, needs_trial
 from .dodge import Dodge
 from .guard import Guard, Limits, Outlook, Permit, State
-from .keep_out import Ball, Walls, spare_along, speeds_along, walls_round
+from .keep_out import Ball, Walls, cones_round, spare_along, speeds_along, walls_round
 from .motion import Motion
 from .motion_check import EXCESS, MotionCheck
 from .nudge import Nudge
@@ -21,6 +21,7 @@ from .vectors import dot, mix
 
 HALT = Command()
 ROOMY = 1.2  # stopping distances from full speed, within which the usual checks find wrong wiring
+UNPACKING = 20  # lags for which a packed vehicle waits for room, before it slides past a neighbour
 
 
 class Pilot:
@@ -36,9 +37,10 @@ class Pilot:
         self.motion = Motion(limits, holds_itself=setpoints)
         self.check = MotionCheck(limits, self.motion)
         self.departure = Departure(limits, guard)
-        self.nudge = Nudge(limits, wanted=not needs_trial(limits))
+        self.nudge = Nudge(limits, not needs_trial(limits), math.inf if setpoints else self.check.firm)
         self.dodge = Dodge(limits, guard, recall_side)
         self._pulses = Pulses(self.check.firm)
+        self._wary_for = 0.0 if limits.leeway else UNPACKING * limits.lag  # seconds of driving
         self.command = HALT  # the one in force, in the world frame
 
     def begin_at(self, point: Vector) -> None:
@@ -77,6 +79,8 @@ class Pilot:
         walls = (
             walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
         )
+        if walls and self._wary_for > 0:
+            walls = [*walls, *cones_round(limits, others, pose.point)]
         overruns = self._may_overrun(pose, seen_s)
         drifting = motion.drifting and not self.nudge.active
         outlook = Outlook(
@@ -91,6 +95,7 @@ class Pilot:
             self.departure.waits,
         )
         permit, coasted = self._guard.permit(now, outlook), Pose(pose.stamp, rest, pose.yaw)
+        self._wary_for -= seconds * permit.state.driving
         if overruns:  # nor does it make for the line, by a pose that would never show it there
             coasted = coasted._replace(point=line.point(s))
         if limits.leeway and permit.state.driving:
@@ -98,7 +103,7 @@ class Pilot:
         if self.nudge.active and self._rests(seconds, pose, permit, others):
             self._steering.steer(pose, s, Permit(State.STOPPED), seconds)
             self.departure.commanded(0.0, seconds)
-            return self._guard.latch or State.CHECKING, HALT
+            return self._guard.latch or State.CHECKING, Command(self.nudge.velocity)
         if self.departure.phase is Phase.GONE:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
         if not permit.state.driving:
@@ -155,6 +160,8 @@ class Pilot:
         yaw = pose.yaw if wheels and self._guard.whereabouts.compass else math.nan
         velocity = self.departure.step(now, seconds, line, s, off, axis, self.motion.drift, yaw)
         self.check.proven |= self.departure.proven
+        if needs_trial(self._limits) and not (self.departure.waits or self._limits.leeway):
+            self.nudge.active = not self.departure.proven  # it had no room for a trial
         if self.departure.phase is Phase.FAILED:
             self._guard.distrust(State.MISNAMED)
             return HALT

@@ -39,6 +39,36 @@ def test_two_with_swapped_names_stop_each_other_and_nobody_else(keys, other):
     assert [it.latched for it in states(fleet)] == [other == 0, other == 1, True]
 
 
+NOISY = {
+    "float": {
+        "pose_rate": 1,
+        "response_time": 0.5,
+        "max_speed": 0.3,
+        "max_acceleration": 0.3,
+        "noise": 0.005,
+    },
+    "rover": {
+        "drive": "differential",
+        "max_speed": 0.3,
+        "max_acceleration": 0.5,
+        "noise": 0.02,
+        "min_gap": 0.6,
+    },
+    "drone": {"response_time": 0.55, "max_speed": 1, "noise": 0.05, "min_gap": 4, "max_stray": 2},
+}
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("keys", NOISY.values(), ids=NOISY)
+def test_noise_that_hides_one_nudge_does_not_hide_swapped_names(keys, seed):
+    keys = {"count": 3, "start": "left", "min_gap": 0.3, "seed": seed, **keys}
+    fleet = fleet_of(keys, 20 * keys["min_gap"], faults={"pose_noise": keys["noise"]})
+    a, b = fleet.robots["robot_1"], fleet.robots["robot_2"]
+    a.tracker.body, b.tracker.body = b.body, a.body
+    assert least_gap(paths(fleet, 60)) > 0.75 * keys["min_gap"]
+    assert [it.latched for it in states(fleet)] == [True, True, False]
+
+
 @pytest.mark.parametrize("noise", [0, 0.002])
 @pytest.mark.parametrize("current", [-0.03, -0.01, -0.005, 0.01])
 def test_a_weak_current_that_takes_back_the_nudge_of_a_weak_vehicle_stops_nobody(current, noise):
