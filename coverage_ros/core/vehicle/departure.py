@@ -17,6 +17,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ..line import Line, Vector
+from ..period import TICK
 from .guard import Guard
 from .identity import Trial, trial_metres
 from .limits import LAG, Limits
@@ -112,6 +113,8 @@ class Departure:
             self.phase, self._trial = Phase.FAILED, None
         elif self.phase < Phase.PASSED:
             self.phase, self._trial, self._word, self._alone = Phase.WAITING, None, None, False
+        elif self.phase is Phase.CONVOY:
+            self.commanded(0.0, TICK)
 
     def step(
         self,

@@ -1,8 +1,9 @@
 """The first move of a vehicle with little room: so short that it harms nobody if the wiring is wrong.
 
 The vehicle sets off as usual, but rests after a tenth of `min_gap` until its pose has followed. Mostly that has
-happened by then. If not, it goes back and forth over that same stretch as a `Trial`, which gathers evidence out of
-any noise and costs no more room. Meanwhile it stems no drift, unless that carries it further than a nudge could.
+happened by then. If instead its pose or another's has moved wrongly, it goes back and forth over that same stretch
+as a `Trial`, which gathers evidence out of any noise and costs no more room. Meanwhile it stems no drift, unless
+that carries it further than a nudge could.
 
 A dead-band can swallow a move that is too short to gain speed. A pose that never follows such a one proves nothing
 alone. It takes another vehicle whose pose was *stirred*, out and back with no command of its own.
@@ -29,6 +30,7 @@ MOST = 0.75  # of a nudge; two vehicles that creep the same way by less would be
 # As `Report.departure`: its pose has moved unbidden; that has come back again; its pose has not followed.
 MOVED, STIRRED, TRYING = (-1.0,), (-2.0,), (-3.0,)
 SURE = 4.0  # standard errors
+BACK = 0.9  # of a nudge: how far a trial goes back, towards a neighbour that may be right at min_gap
 BRISK = 1.4  # times the greatest dead-band: the top speed of a move of which that leaves half
 TURNED = 0.3  # radians; a marker that is off the axis has then moved too
 
@@ -52,13 +54,12 @@ class Nudge:
 
     def interrupt(self) -> None:
         """The vehicle may not drive just now. It may be moved by hand, or yet by a command that is under way."""
-        self.active &= math.hypot(*self._asked) < STEP
         self._anchor_here()
 
     def _anchor_here(self) -> None:
         """Its moves count from here."""
         self._anchor, self._count = self._point, len(self._poses)
-        self._asked, self._turned = STILL, 0.0
+        self._asked, self._turned, self._allowed = STILL, 0.0, self._metres
         self._rested = self._idle = self._furthest = 0.0  # `_idle`: seconds since any trial was under way
         self._trial: Trial | None = None
         self._word: tuple[float, ...] = ()
@@ -78,18 +79,21 @@ class Nudge:
     def most_speed(self) -> float:
         if not self.active:
             return math.inf
-        left = max(self._metres - math.hypot(*self._asked), 0.0) + STEP
+        left = max(self._allowed - math.hypot(*self._asked), 0.0) + STEP
         return min(math.sqrt(2 * self._limits.max_acceleration * left), left / TICKS)
 
     def hear(self, others: Mapping[str, Report]) -> None:
-        words = {it.departure for it in others.values()} if self.active else set()
+        """Its own report may be among them."""
+        words = [it.departure for it in others.values() if self.active]
+        if self._word in words:
+            words.remove(self._word)
         if (
             TRYING in words and not self._rested
         ):  # it lies idle meanwhile, in case that trial shows in its pose
             self._anchor_here()
             self._rested = TICKS
         if self.rests:
-            self._heard |= words & {MOVED, STIRRED}
+            self._heard |= {MOVED, STIRRED, TRYING}.intersection(words)
             self._another_failed |= any(
                 it.state in (State.MISNAMED, State.NOT_MOVING) for it in others.values()
             )
@@ -123,16 +127,22 @@ class Nudge:
         unbidden, made = moved > max(FASTEST * asked + blur, least), asked > MOST * self._metres
         follows = made and along > max(least, moved / 2, FOLLOWS * asked)
         drifts = moved > FASTEST * max(asked, self._metres) + blur  # no nudge leads that far
+        contrary = moved > least and along < moved / 2
+        drifts |= bool(contrary and self._limits.max_drift and MOVED in self._heard)  # a nudge moves one pose
         if drifts or (follows and not self._word):
             self.active = False
-        elif self._rested or unbidden or asked >= self._metres:
+        elif self._rested or unbidden or asked >= self._allowed:
             self._rested, self._idle = self._rested + seconds, self._idle + seconds
             if not made:
                 self._watch(moved, least)
             elif self._trial:
                 self._try(self._trial, seconds)
-            elif self._idle > self._shown:
-                self._begin_trial(asked, along > max(blur, moved / 2) and not self._heard)
+            elif self._idle > self._shown and (contrary or self._heard & {MOVED, STIRRED}):
+                self._word, self._trial = TRYING, Trial(self._limits, -BACK * asked)
+            elif self._idle > self._shown + self._told:
+                # It may have been stuck, and so has nothing to go back over. One that noise may hide is made once more.
+                self.active = along < blur > asked / 3 and self._allowed == self._metres
+                self._allowed, self._rested, self._idle = 2 * self._metres, 0.0, 0.0
             self.active &= not self.fault
 
     def _watch(self, moved: float, least: float) -> None:
@@ -144,12 +154,8 @@ class Nudge:
         if self._word == STIRRED and self._another_failed:
             self.fault = State.MISNAMED
         elif self._idle > 2 * self._shown + self._told:
-            self.active = self._word != MOVED  # that was a slow drift, or a localiser's correction
+            self.active = self._word != MOVED or TRYING in self._heard  # else a slow drift, or a correction
             self._anchor_here()
-
-    def _begin_trial(self, asked: float, weakly: bool) -> None:
-        """One that has followed `weakly` may not go back, since its neighbour may have come after it."""
-        self.active, self._word, self._trial = not weakly, TRYING, Trial(self._limits, -asked)
 
     def _try(self, trial: Trial, seconds: float) -> None:
         if trial.verdict is None:

@@ -132,22 +132,27 @@ class Pilot:
         return bool(nudge.rests or nudge.fault)
 
     def _follow(self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls) -> Command:
-        command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s), walls)
+        command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s, walls), walls)
         if not self._pulses.speed:
             return command
         if permit.state is State.IN_PLACE and not permit.speed:
             self._pulses.arrive(seconds, self.check.stalled)
         return Command(self._pulses.shape(command.velocity, seconds), command.turn)
 
-    def _drift_to_stem(self, s: float) -> Vector:
+    def _drift_to_stem(self, s: float, walls: Walls) -> Vector:
         """One that nobody declared may be a false pose, so stemming it must not take the vehicle into a margin."""
         if self.nudge.active:
             return STILL
         drift = self.motion.drift
-        along = self._along(drift, s) if self.motion.drifting and not self._limits.max_drift else 0.0
-        if not along or self._guard.room(along < 0) >= 0:
+        if not self.motion.drifting or self._limits.max_drift:
             return drift
-        return mix(drift, self._steering.line.tangent(s), -along)
+        along = self._along(drift, s)
+        if self._guard.room(along < 0) < 0:
+            drift = mix(drift, self._steering.line.tangent(s), -along)
+        for normal, most in walls:
+            if not most:
+                drift = mix(drift, normal, max(-dot(drift, normal), 0.0))
+        return drift
 
     def _take_turns(
         self, now: float, seconds: float, pose: Pose, s: float, others: tuple[Ball, ...]
