@@ -74,6 +74,8 @@ class ChartingAgent(Agent):
         self._parked_until = self._retry_at = math.inf  # the latter is NaN once it has, in this survey
         self._company = (0.0, False)  # how many robots share the line, and whether it is mixed
         self._resting = False
+        self._dwelt = [0.0, 0.0]  # seconds at each end, in this survey
+        self._home = math.nan  # the place to go back to after it
 
     @property
     def partners(self) -> list[str]:
@@ -121,6 +123,8 @@ class ChartingAgent(Agent):
         coarse, self._sampled_at = abs(self._x - self._sampled_at) > 0.75 * self._settings.cell, self._x
         passed = self._screen.add(stamp, value, coarse, self._resting)
         if passed and not self.condition.faulty:
+            if self._screen.dropped > 1 and self.exploring and not self._settings.gradient:
+                self._samples.append(passed._replace(value=math.nan))  # they may have been a strip of ρ
             self._samples.append(passed)
             if self._stops:
                 self._stops.sampled(stamp)
@@ -132,11 +136,24 @@ class ChartingAgent(Agent):
         self._rho.stand_at(self._x)
         metres = self._follow(reading, self._rho, now).metres
         target, stops = self._explorer.target, None if self.condition.faulty else self._stops
+        if target is None and self._goes_home(reading.stamp):
+            target = self._home
         self._resting = target is None and self._may_rest(abs(self._rho.mass(metres)))
         metres = 0.0 if self._resting else metres if target is None else target - self._x
         if stops:
             metres = stops.move(reading.stamp, self._x, metres if target is None else None)
         return Goal(reading.stamp, metres)
+
+    def _goes_home(self, stamp: float) -> bool:
+        """A law with no messages might not find its place again before the next survey."""
+        settings, chart = self._settings, self.chart
+        there = abs(self._home - self._x) < settings.cell / 2 + 2 * settings.range_noise
+        if chart.fleet.exploring or math.isnan(self._home):
+            return False
+        if there or stamp - self._explored_at > RETURN * (self._passage + ARRIVAL * settings.pose_period):
+            self._home = math.nan if stamp > self._survey_from + self._passage else self._home
+            return False
+        return True
 
     def _may_rest(self, astray: float) -> bool:
         """`astray` is the mass between the robot and where its law wants it."""
@@ -281,7 +298,10 @@ class ChartingAgent(Agent):
         enough = min(max((chart.noise / (0.004 * chart.scale + 1e-30)) ** 2, 2), 3 * settings.rate)
         enough = 1 if self._stops else enough
         near = settings.cell + 3 * settings.range_noise
-        if anchor and abs(anchor.x - side.limit) < near and chart.spot.count >= enough:
+        there = anchor is not None and abs(anchor.x - side.limit) < near
+        self._dwelt[i] += self.period * there
+        # A boat on a slope never keeps still enough for a mean.
+        if anchor and there and (chart.spot.count >= enough or self._dwelt[i] > 3 + 2 * settings.settling):
             if end and end[0] != chart.survey:
                 change = abs(anchor.value - end[1].value)
                 chart.end_change[i] += (change - chart.end_change[i]) * (0.25 if chart.end_change[i] else 1)
@@ -325,7 +345,8 @@ class ChartingAgent(Agent):
         self._explorer.try_again()
         self._explorer.made_way = False
         self._survey_from = self._explored_at = stamp
-        self._retry_at = math.inf
+        self._retry_at, self._dwelt = math.inf, [0.0, 0.0]
+        self._home = self._x if on_time and not (self._stops or self._law.words) else math.nan
 
     def _end_survey(self, stamp: float) -> None:
         self.chart.layers.forget_holes()

@@ -94,8 +94,11 @@ class Chart:
         return max(abs(here), 0.2 * self.fleet.mass / max(self.fleet.metres, self._cell))
 
     def add(self, stamp: float, x: float, value: float, exploring: bool) -> None:
-        """A sample of this robot's own, which has passed the screen."""
+        """A sample of this robot's own, which has passed the screen. NaN leaves a hole before the next."""
         settings = self._settings
+        if math.isnan(value):
+            self._trail = Trail(settings)
+            return
         self.spot.add(x, value, self.noise)
         leap = settings.mixed if self.mixed else CHANGE / 2 * self.scale
         self.outdated |= self.spot.leapt(7 * self.noise + leap) and not self._charted_near(x, value, leap / 2)

@@ -46,6 +46,7 @@ class Screen:
         self.patience = max(2.0, 4 / settings.rate)  # seconds without a sample
         self.noise = max(settings.noise, 1e-12)  # σ: as declared, unless the samples show more
         self.changed_at = -math.inf  # when the value last did
+        self.dropped = self._run = 0  # spikes in a row: before the last sample that passed, and since
         self._window: deque[Sample] = deque(maxlen=5)
         self._bends: deque[float] = deque(maxlen=61)
         self._bends_at_rest: deque[float] = deque(maxlen=61)
@@ -81,6 +82,7 @@ class Screen:
         spike = abs(c - usual) > 6 * self.noise + 2 * slope + self._quantum
         self._count_spike(spike)
         self._passed = self._passed if spike else (self._passed[1], c)
+        self.dropped, self._run = self._run, (self._run + 1) * spike
         repeat = c == b and self._least_step < self._declared / 4  # a new reading would show its noise
         return None if spike or repeat else window[2]
 
