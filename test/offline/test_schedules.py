@@ -91,6 +91,15 @@ AWKWARD = {
     "the line moves under packed robots with late poses": ("sweep", 8000177, False),
     "a rover misses the line's new shapes at a corner": ("dynamic", 11000000, False, False, True),
     "a pose comes back near the join of a closed route": ("dynamic", 11000043, False, False, True),
+    "a packed rover's wheels stick during its nudge": ("sweep", 12000020, False),
+    "a false drift is stemmed towards a neighbour on a curve": ("sweep", 12000435, False),
+    "the leader of a convoy loses its pose": ("dynamic", 12000487, False),
+    "a boat makes its trial after its neighbour has set off": ("sweep", 12000967, False),
+    "a fast robot's pose steps after it has crept into place": ("static", 12000853, False),
+    "a rover's base reboots while it turns on its zero": ("static", 12000046, False, False, True),
+    "the static law is slower than the surveys": ("static", 12000241, False),
+    "a boat on a slope never keeps still at an end": ("sweep", 9000016, False),
+    "a strip of ρ gives two samples": ("dynamic", 12000631, False),
 }
 
 

@@ -88,6 +88,11 @@ class Departure:
         return self.phase < Phase.CONVOY
 
     @property
+    def swing(self) -> float:
+        """Metres by which its trial may take it back. Vehicles that are under way must leave it those."""
+        return abs(self._trial.metres) if self._trial and self._alone and not self._turns else 0.0
+
+    @property
     def _turns(self) -> bool:
         return self._trial is not None and not math.isnan(self._heading)
 

@@ -84,7 +84,7 @@ class VehicleLoop:
         doubt, state = self._pilot.check.doubt, self.state
         if state.displaced or state is State.NO_POSE or state is State.LATE:
             doubt = max(doubt, self.guard.whereabouts.travel)
-        doubt += self.guard.leap
+        doubt += self.guard.leap + self._pilot.departure.swing
         place = self._trusted if doubt or state.faulty else math.nan
         return Report(
             state,

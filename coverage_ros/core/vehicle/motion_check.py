@@ -70,7 +70,9 @@ class MotionCheck:
     @property
     def frozen(self) -> bool:
         """Its pose has been a mere repeat for so long that the next to differ shows old motion, not a drift."""
-        return self._repeating and self._unchanged_for > 2 * self._limits.lag
+        return (
+            self._repeating and self._unchanged_for > 2 * self._limits.lag and self.unconfirmed > self._step
+        )
 
     @property
     def unseen(self) -> float:

@@ -41,6 +41,7 @@ class Whereabouts:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self.zero: tuple[float, ...] = ()  # where its poses go if they are odometry that resets
+        self._first: tuple[tuple[float, ...], float] = ((), math.nan)  # that zero, and its heading there
         self.compass = True  # its heading is measured, not worked out from its course
         self._near_zero = AT_ZERO + 3 * limits.noise
         self.unconfirmed = 0.0  # metres that it may have gone while its poses stood still
@@ -98,6 +99,8 @@ class Whereabouts:
         if found and found.displaced:
             self._false = (found, point, yaw)
             return found
+        if self._first[0] != self.zero and self._at_zero(point):
+            self._first = (self.zero, yaw)
         if self.zero and self.point and point != self.point:
             self._pace = math.dist(point, self.point) / max(seconds, TICK)
         self.point, self._yaw, self.seen_at, self._stamp, self._false = point, yaw, now, stamp, None
@@ -148,7 +151,8 @@ class Whereabouts:
         radius = MARGIN * (self.travel + self.drift * seconds) + self.unconfirmed + error
         turn = MARGIN * self._turned + limits.max_turn_rate * limits.lag * bool(self._turned)
         if self._at_zero(point):
-            turn += HEADING_RESET
+            as_at_first = self._first[0] == self.zero and _angle(yaw, self._first[1]) < HEADING_RESET / 10
+            turn = HEADING_RESET + (-self._turned if as_at_first and not self._on_hearsay else turn)
         else:  # nobody can say what an earlier driver told it to turn
             turn += math.pi if self._on_hearsay else HEADING_JUMP
         swings = self.drift and seconds > HICCUP  # a vehicle that drifts may come to face any way
