@@ -211,7 +211,9 @@ class Fleet:
                 robot.commands = (robot.commands[1], Command())
                 continue
             loop.guard.fences, loop.others = fences.get(name, UNFENCED), surroundings.get(name, ())
-            command, frame = loop.tick(now, TICK), robot.tracker.frame
+            was_away, command, frame = loop.state.away, loop.tick(now, TICK), robot.tracker.frame
+            if was_away and not loop.state.away and abs(loop.guard.trusted - robot.s) > self.roll.lap / 2:
+                robot.body.rejoin_at(loop.guard.trusted)
             if self.scenario.robots.command == "position":
                 command = self._autopilot(robot)
             elif frame and self.scenario.robots.frame == "world":

@@ -67,21 +67,13 @@ class Referee:
                 self._on_duty.discard(name)
             elif name not in self._on_duty:
                 self._on_duty |= {name} if off <= limits.max_stray / 2 and driven and not beyond else set()
-            elif off > limits.max_stray and not self._across_the_join(self._points[name]):
+            elif off > limits.max_stray:
                 self.fail(f"straying: {name} is {off:.3f} m off the line")
             elif beyond > OVERSHOOT + 3 * limits.noise and not moved:
                 # The last of a packed fleet drifts until each of the others has made room.
                 carried = limits.leeway * len(fleet.robots) * bool(fleet.scenario.faults.current)
                 began = math.dist(robot.zero.point, self._points[name])
                 self.fail(f"end: {name} is at {robot.s:.3f} m", graze=began < carried)
-
-    def _across_the_join(self, point: Vector) -> bool:
-        """A robot that rejoins a closed route at its join may take either stretch."""
-        line = self._fleet.line
-        if line.ring or self._fleet.roll.lap == math.inf:
-            return False
-        s, off = line.locate(point)
-        return off <= self._limits.max_stray / 2 and line.ends[0] <= s <= line.ends[1]
 
     def _watch_order(self) -> None:
         fleet, line = self._fleet, self._fleet.line

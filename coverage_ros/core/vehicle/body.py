@@ -23,7 +23,7 @@ class Body:
         self.current = current  # along the line
         self.time_constant = limits.response_time if limits.response_time > RESPONSE_TIME else 0.0
         self.pose_period = 1 / limits.pose_rate if limits.pose_rate < POSE_RATE else 0.0
-        self._line, self._body_frame = line, body_frame
+        self._line, self._body_frame, self._max_stray = line, body_frame, limits.max_stray
         self._follower = Follower(line, limits.max_stray, s)
         self._posed_at = -math.inf
 
@@ -53,6 +53,13 @@ class Body:
         self._line = line
         self._follower.set_line(line)
         self.s, self.off = self._follower.locate(self.pose)
+
+    def rejoin_at(self, s: float) -> None:
+        """At the join of a closed route it is on two stretches, and may be said to take either."""
+        there, off = self._line.locate(self.pose.point, s)
+        if off <= self._max_stray:
+            self.s, self.off = there, off
+            self._follower.note(self.pose, there)
 
     def towards(self, setpoint: Vector) -> Vector:
         """The command by which its autopilot makes for a setpoint, and holds it against the current."""

@@ -122,9 +122,12 @@ class Whereabouts:
         step = math.dist(point, self.point)
         most = max(limits.reach(seconds), limits.reach(0.0) + self.unconfirmed)
         driven = (max(self._fastest, self._pace) + self.drift) * seconds
-        if not by_hand:  # a correction that reaches a neighbour would leave their order in doubt
+        if (
+            not by_hand
+        ):  # a correction that reaches a neighbour, or leaves the line, puts their order in doubt
             moved = MARGIN * driven + self.unconfirmed
-            most = min(most, max(TOWARDS * self.apart, moved + SLIP + 8 * limits.noise))
+            correction = min(TOWARDS * self.apart, max(limits.max_stray, limits.reach(0.0)))
+            most = min(most, max(correction, moved + SLIP + 8 * limits.noise))
         if step > SLIP and self._was_reset(
             point, driven
         ):  # then its speed has to explain the step, not its top speed
