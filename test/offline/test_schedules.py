@@ -99,6 +99,9 @@ AWKWARD = {
     "a rover's base reboots while it turns on its zero": ("static", 12000046, False, False, True),
     "the static law is slower than the surveys": ("static", 12000241, False),
     "a boat on a slope never keeps still at an end": ("sweep", 9000016, False),
+    "a drone is recalled during its nudge": ("sweep", 13000192, False, False, True),
+    "a fast rover's wheels stick before a corner": ("dynamic", 13000258, False, False, True),
+    "a fast robot's pose steps to the middle of a ring": ("static", 12000148, False, False, True),
     "a strip of ρ gives two samples": ("dynamic", 12000631, False),
 }
 

@@ -286,7 +286,11 @@ class VehicleLoop:
         self._setpoint.follow(self._line, self._s)
         ahead = self._setpoint if self.state.driving else None
         state, command = self._pilot.steer(now, seconds, pose, self._s, ahead, self.others)
-        if self._errand.state and state.driving and state is not State.CHECKING:
+        if (
+            self._errand.state
+            and state.driving
+            and (state is not State.CHECKING or self._line is not self._route)
+        ):
             state = self._errand.state
         if self._interface.setpoints:
             if not (state.driving and self.state.driving and self._setpoint.point):

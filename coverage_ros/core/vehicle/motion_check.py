@@ -57,6 +57,10 @@ class MotionCheck:
         """Its commands may be driving another vehicle, so it gets no patience until it has proved itself again."""
         self.proven, self._followed, self._suspected = False, 0.0, True
 
+    def insist(self) -> None:
+        """It may go no further until its pose has followed, so the commands so far have to be enough."""
+        self._pushed = True
+
     @property
     def overdue(self) -> bool:
         return self._waited > self._limits.lag - self._limits.response_time

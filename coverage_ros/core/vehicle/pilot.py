@@ -98,6 +98,8 @@ class Pilot:
         self._wary_for -= seconds * permit.state.driving
         if overruns:  # nor does it make for the line, by a pose that would never show it there
             coasted = coasted._replace(point=line.point(s))
+            if check.stalled:
+                check.insist()
         if limits.leeway and permit.state.driving:
             coasted = self.dodge.shift(now, line, s, coasted, self.downstream(s), others)
         if self.nudge.active and self._rests(seconds, pose, permit, others):

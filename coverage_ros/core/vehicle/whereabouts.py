@@ -126,7 +126,8 @@ class Whereabouts:
             not by_hand
         ):  # a correction that reaches a neighbour, or leaves the line, puts their order in doubt
             moved = MARGIN * driven + self.unconfirmed
-            correction = min(TOWARDS * self.apart, max(limits.max_stray, limits.reach(0.0)))
+            aside = math.inf if self._commanded_at is None else max(limits.max_stray, limits.reach(0.0))
+            correction = min(TOWARDS * self.apart, aside)
             most = min(most, max(correction, moved + SLIP + 8 * limits.noise))
         if step > SLIP and self._was_reset(
             point, driven
