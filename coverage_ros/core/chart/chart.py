@@ -25,6 +25,7 @@ from .watch import CHANGE as CHANGE
 from .watch import Watch
 
 MARGIN = 10  # cells charted past each neighbour: a turn of the profile is known by both its sides
+AVERAGED = 8  # outermost cells, whose slope is carried on where no probe has been
 PRECISION = 0.016  # σ of a gap's mass over that mass. Φ is set by the worst gap, at about twice that.
 MOST_SAMPLES = 48  # that a cell is worth, however small ρ is
 MIXED_MASS = 4  # times `mixed`: with more rise and fall than this, the field has changed since its survey
@@ -38,6 +39,9 @@ class Chart:
         self.spot, self._trail = Spot(settings), Trail(settings)
         # Noisy places make the slope of one cell worthless, and keep the robot many cells from an end.
         self._outermost = 1 + settings.gradient * round(16 * settings.range_noise / settings.cell)
+        # So does a probe's own noise, where each cell has its own samples. That cancels in the mean of a few.
+        self._averages = settings.gradient and not settings.stepwise and self._outermost < AVERAGED
+        self._outermost = AVERAGED if self._averages else self._outermost
         self.forget_offset()
         self.survey = 0
         self.outdated = False  # the field has been seen to change since this survey began
@@ -205,7 +209,9 @@ class Chart:
         fits = 0 <= need_first - first <= MARGIN and 0 <= last - need_last <= MARGIN
         if self._relief is None or edition != self.layers.edition or not fits:
             first, last = self._cells(low, high, MARGIN)
-            values, self._weights = self.layers.merged(first, last, self._outermost, self._settings.gradient)
+            values, self._weights = self.layers.merged(
+                first, last, self._outermost, self._settings.gradient, self._averages
+            )
             if math.isnan(values[0]):  # nobody has been anywhere yet
                 values[:] = 0.0 if self._settings.gradient else self.scale
             least_turn = 8 * self.noise + 0.03 * self.scale if self._settings.gradient else None

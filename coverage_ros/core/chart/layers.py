@@ -61,17 +61,20 @@ class Layers:
             self._bias = bias
             self.edition += 1
 
-    def merged(self, first: int, last: int, outermost: int = 1, slopes: bool = False) -> tuple[Array, Array]:
+    def merged(
+        self, first: int, last: int, outermost: int = 1, slopes: bool = False, mean: bool = False
+    ) -> tuple[Array, Array]:
         """Values and weights, up to but without `last`. A hole has no weight, and the best guess as its value.
 
-        Beyond all that is known, that guess is the median of so many `outermost` cells. The noise of
+        Beyond all that is known, that guess is the median, or the `mean`, of so many `outermost` cells. The noise of
         adjacent `slopes` cancels, so a hole between those is bridged from the mean of a few.
         """
         weights, values = self._weights[:, first:last].sum(axis=0), self._remembered[first:last]
         np.divide(self._sums[:, first:last].sum(axis=0), weights, out=values, where=weights > 0)
         known = np.flatnonzero(values == values)
         if 0 < len(known) < len(values):
-            beyond = (float(np.median(values[it])) for it in (known[:outermost], known[-outermost:]))
+            middle = np.mean if mean else np.median
+            beyond = (float(middle(values[it])) for it in (known[:outermost], known[-outermost:]))
             holed = known[-1] - known[0] >= len(known)
             rims = _running_mean(values[known]) if slopes and holed else values[known]
             guesses = np.interp(np.arange(len(values)), known, rims, *beyond)
