@@ -102,6 +102,7 @@ AWKWARD = {
     "a drone is recalled during its nudge": ("sweep", 13000192, False, False, True),
     "a fast rover's wheels stick before a corner": ("dynamic", 13000258, False, False, True),
     "a fast robot's pose steps to the middle of a ring": ("static", 12000148, False, False, True),
+    "a drone comes back far behind its setpoint": ("sweep", 14000296, False, False, True),
     "a strip of ρ gives two samples": ("dynamic", 12000631, False),
 }
 

@@ -300,6 +300,7 @@ class VehicleLoop:
                 command = HALT
         self.state, self._pilot.command = state, command
         guard.whereabouts.command(now, math.hypot(*command.velocity), command.turn)
+        guard.whereabouts.setpoint = self._setpoint.point
         guard.whereabouts.drift = max(self._limits.max_drift or 0.0, math.hypot(*motion.drift))
         self._asleep = state is State.IN_PLACE and command == HALT and motion.resting and not motion.drifting
         return self._in_own_frame(command, pose.yaw)

@@ -48,6 +48,7 @@ class Whereabouts:
         self.apart = math.inf  # metres to the nearer of its neighbours
         self.drift = limits.max_drift or 0.0  # metres a second
         self.point: tuple[float, ...] = ()  # of the last trusted pose
+        self.setpoint: tuple[float, ...] | None = None  # that its autopilot makes for
         self._yaw, self.seen_at, self._stamp = math.nan, -math.inf, -math.inf
         self._false: tuple[State, tuple[float, ...], float] | None = (
             None  # cause, point and yaw shown instead
@@ -76,7 +77,7 @@ class Whereabouts:
     def expect(self, at: float, point: tuple[float, ...], doubt: float = 0.0, yaw: float = math.nan) -> None:
         """On somebody's word, it was within `doubt` of that point at that time."""
         self.point, self._yaw, self.seen_at, self._stamp, self._false = point, yaw, at, math.inf, None
-        self._on_hearsay, self._fastest = True, self._speed
+        self._on_hearsay, self._fastest, self.setpoint = True, self._speed, None
         self._driven, self._driven_ever, self.unconfirmed = doubt, True, 0.0
 
     def see(
@@ -163,9 +164,20 @@ class Whereabouts:
         unseen = self.travel + self.drift * max(seconds - limits.stale, 0.0) if self._driven_ever else 0.0
         return (
             math.dist(point, self.point) <= radius
+            and self._astray(point, seconds) <= MARGIN * self.drift * seconds + error
             and not self._was_reset(point, self.drift * limits.stale, unseen)
             and (bool(swings) or not _angle(yaw, self._yaw) > turn)
         )
+
+    def _astray(self, point: tuple[float, ...], seconds: float) -> float:
+        """Metres off the way from the last trusted pose to the setpoint, beyond an overshoot that dies away."""
+        if self.setpoint is None:
+            return 0.0
+        way = [b - a for a, b in zip(self.point, self.setpoint, strict=True)]
+        step = [b - a for a, b in zip(self.point, point, strict=True)]
+        along = sum(a * b for a, b in zip(way, step, strict=True)) / (math.hypot(*way) ** 2 or 1.0)
+        overshoot = self._limits.stopping_distance(self._fastest) * math.exp(-seconds / self._limits.lag)
+        return math.dist(step, [it * min(max(along, 0.0), 1.0) for it in way]) - overshoot
 
     def _was_reset(self, point: tuple[float, ...], driven: float = 0.0, unseen: float = 0.0) -> bool:
         """It looks so, and it would matter, since it may have gone `unseen` metres on from its last pose.

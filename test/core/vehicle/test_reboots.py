@@ -117,6 +117,21 @@ def test_a_localiser_is_confirmed_and_never_shifted():
     assert states(fleet)[1].driving and not robot.loop.correction
 
 
+@pytest.mark.parametrize(("shift", "held"), [(0.0, False), (-1.2, True)])
+def test_a_drone_that_falls_silent_under_way_can_only_be_on_its_way_to_its_setpoint(shift, held):
+    drones = {"command": "position", "frame": "world", "pose": "pose_stamped", "max_speed": 0.4}
+    fleet = fleet_of({"start": [0.5, 2.0], "min_gap": 0.5, **drones}, 12)
+    paths(fleet, 5)
+    robot = fleet.robots["robot_2"]
+    assert robot.speed > 0.3
+    robot.tracked = False
+    paths(fleet, 6)
+    robot.tracked, robot.tracker.shift = True, (shift, 0.0, 0.0)
+    after = paths(fleet, 2)
+    assert (states(fleet)[1] is State.LOST) == held and states(fleet)[1].driving != held
+    assert after[:, 1, 0].min() > after[0, 1, 0] - 0.01  # it does not fly back to the false place
+
+
 def test_an_autopilot_whose_frame_has_reset_gets_no_setpoint():
     fleet, robot = silent_for_four_seconds(drive="holonomic", command="position", frame="world")
     fleet.reset_odometry("robot_2")
