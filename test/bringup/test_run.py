@@ -208,8 +208,10 @@ def test_two_runs_do_not_meet_and_no_node_outlives_a_killed_runner(coverage_ros,
 @pytest.mark.slow
 def test_a_large_fleet_shares_processes_but_keeps_a_node_a_robot(coverage_ros, probe, tmp_path):
     scenario = write_scenario(tmp_path, law="sweep", robots={"count": 24, **BRISK})
-    run = coverage_ros("run", scenario, "--out", tmp_path / "out", *FAST)
+    run = coverage_ros("run", scenario, "--out", tmp_path / "out", "--keep-running", *FAST)
     wait_for(lambda: probe.node.get_node_names().count("agent") == 24, "24 agents")
     assert sum("agent" in line for line in run.processes().values()) <= 8
+    run.wait_for_output("It keeps running")
+    run.interrupt()
     run.succeeds()
     assert ratio(summary(tmp_path / "out")["positions"], 0, 20) <= 1.0101
