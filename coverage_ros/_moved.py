@@ -59,6 +59,7 @@ MOVED = {
     "nodes.base.node:Outlet": "nodes.base.node:TopicPublisher",
     "nodes.robot.driver:Seat": "nodes.robot.driver:DrivenVehicle",
     "core.vehicle.roster:Roll": "core.vehicle.roster:Roster",
+    "core.vehicle.roster:UNSURE": "core.vehicle.tracks:UNSURE",
     "core.rounds:Speech": "core.rounds:NeighbourMessage",
     "core.rounds:Turn": "core.rounds:RoundMessage",
     "core.sensors:Survey": "core.sensors:SimulatedSensors",

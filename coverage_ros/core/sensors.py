@@ -18,7 +18,7 @@ from .reading import END, OBSTACLE, Reading
 from .ring import halfway
 from .vehicle.ranging import Ranger
 from .vehicle.roster import Roster as Roster
-from .vehicle.roster import Track as Track
+from .vehicle.tracks import Track as Track
 
 Beside = tuple[
     Track | None, float

@@ -12,7 +12,8 @@ from ..core.line import Line
 from ..core.vehicle.guard import UNFENCED, State
 from ..core.vehicle.loop import Report
 from ..core.vehicle.pose import Pose
-from ..core.vehicle.roster import Roster, Track
+from ..core.vehicle.roster import Roster
+from ..core.vehicle.tracks import Track
 from ..scenario.limits import limits_of
 from ..scenario.model import Scenario
 from .fieldwork import Fieldwork

@@ -17,8 +17,9 @@ from ..core.density import Density
 from ..core.errors import InputError
 from ..core.line import Line
 from ..core.morph import Morph
-from ..core.vehicle.roster import Roster, Track
+from ..core.vehicle.roster import Roster
 from ..core.vehicle.steering import REJOIN_FROM
+from ..core.vehicle.tracks import Track
 from .admission import Refused
 from .events import NewLine
 from .limits import limits_of

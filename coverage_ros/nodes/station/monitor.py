@@ -15,7 +15,7 @@ from ...core.errors import InputError
 from ...core.line import Line
 from ...core.vehicle.guard import State
 from ...core.vehicle.pose import Pose
-from ...core.vehicle.roster import Track
+from ...core.vehicle.tracks import Track
 from ...report.judge import Judge
 from ...report.keeper import Keeper
 from ...report.recollection import same_table
