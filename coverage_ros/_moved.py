@@ -60,6 +60,8 @@ MOVED = {
     "nodes.robot.driver:Seat": "nodes.robot.driver:DrivenVehicle",
     "core.vehicle.roster:Roll": "core.vehicle.roster:Roster",
     "core.vehicle.roster:UNSURE": "core.vehicle.tracks:UNSURE",
+    "core.chart.agent:NEGLIGIBLE": "core.chart.timetable:NEGLIGIBLE",
+    "core.chart.agent:LEAST_REST": "core.chart.timetable:LEAST_REST",
     "core.rounds:Speech": "core.rounds:NeighbourMessage",
     "core.rounds:Turn": "core.rounds:RoundMessage",
     "core.sensors:Survey": "core.sensors:SimulatedSensors",

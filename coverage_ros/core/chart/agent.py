@@ -21,17 +21,11 @@ from .relief import Staircase
 from .screen import Condition, Sample, Screen, SlowScreen
 from .settings import Settings
 from .stops import Stops
+from .timetable import Timetable
 
 PERIOD = 0.2  # seconds between redrawings of ρ, and between bulletins
 SLOW_PERIOD = 1.0  # the same for a robot that stops to sample
 MOST_STEPS = 200  # of an estimate
-NEGLIGIBLE = 0.003  # of a gap's mass: no reason to move
-LEAST_REST = 6  # between two surveys, in the times that it takes to drive through a mean gap
-RETURN = 3  # the same where `revisit` is too short: time to drive back, and to stand in place
-ARRIVAL = 10  # poses on top of each of those, since a vehicle with few of them closes in slowly
-SETTLING = 4  # stops in which a robot that stops to sample finds its place, after a survey or a long drive
-PARKED = 0.4  # of a gap's mass: after that it moves only if it is this far out of place
-PATIENCE = 60  # stops for which that must last, so that a passing wave moves nobody
 
 
 class ChartingAgent(Agent):
@@ -70,12 +64,9 @@ class ChartingAgent(Agent):
         self._charted_to = self._sampled_at = math.nan
         self._rho: Staircase | None = None
         self._drawn_at = self._told_at = -math.inf
-        self._survey_from = self._explored_at = self._upset_at = 0.0
-        self._parked_until = self._retry_at = math.inf  # the latter is NaN once it has, in this survey
-        self._company = (0.0, False)  # how many robots share the line, and whether it is mixed
+        self._timetable = Timetable(settings, self.chart, bool(self._law.words))
         self._resting = False
         self._dwelt = [0.0, 0.0]  # seconds at each end, in this survey
-        self._home = math.nan  # the place to go back to after it
 
     @property
     def partners(self) -> list[str]:
@@ -88,22 +79,13 @@ class ChartingAgent(Agent):
     @property
     def parked(self) -> bool:
         """It has found its place, and stays there unless something happens."""
-        return self._resting and not (self._settling or self.condition is Condition.WAITING)
+        unready = self._timetable.settling(self._drawn_at) or self.condition is Condition.WAITING
+        return self._resting and not unready
 
     @property
     def alarm(self) -> float:
         """When a parked robot sets off, on the readings' clock, if nothing changes until then."""
-        return min(self._survey_from + self._settings.revisit, self._parked_until)
-
-    @property
-    def _settling(self) -> bool:
-        calm = self._drawn_at - max(self._explored_at, self._upset_at)
-        return self._stops is not None and calm < SETTLING * self._settings.stop_period
-
-    @property
-    def _passage(self) -> float:
-        """Seconds for a survey's drive through a mean gap."""
-        return self.chart.fleet.metres / self.chart.fleet.robots / self._settings.pace
+        return self._timetable.alarm
 
     def estimate(self) -> Estimate | None:
         if self._rho is None:
@@ -136,43 +118,16 @@ class ChartingAgent(Agent):
         self._rho.stand_at(self._x)
         metres = self._follow(reading, self._rho, now).metres
         target, stops = self._explorer.target, None if self.condition.faulty else self._stops
-        if target is None and self._goes_home(reading.stamp):
-            target = self._home
-        self._resting = target is None and self._may_rest(abs(self._rho.mass(metres)))
+        if target is None:
+            target = self._timetable.home(reading.stamp, self._x)
+        self._resting = target is None and (
+            self.condition is Condition.WAITING
+            or self._timetable.may_rest(self._drawn_at, abs(self._rho.mass(metres)), self._resting)
+        )
         metres = 0.0 if self._resting else metres if target is None else target - self._x
         if stops:
             metres = stops.move(reading.stamp, self._x, metres if target is None else None)
         return Goal(reading.stamp, metres)
-
-    def _goes_home(self, stamp: float) -> bool:
-        """A law with no messages might not find its place again before the next survey."""
-        settings, chart = self._settings, self.chart
-        there = abs(self._home - self._x) < settings.cell / 2 + 2 * settings.range_noise
-        if chart.fleet.exploring or math.isnan(self._home):
-            return False
-        if there or stamp - self._explored_at > RETURN * (self._passage + ARRIVAL * settings.pose_period):
-            self._home = math.nan if stamp > self._survey_from + self._passage else self._home
-            return False
-        return True
-
-    def _may_rest(self, astray: float) -> bool:
-        """`astray` is the mass between the robot and where its law wants it."""
-        chart = self.chart
-        if self.condition is Condition.WAITING or (self._stops and chart.fleet.exploring):
-            return True  # the latter spares it a drive by half a chart
-        negligible, far = NEGLIGIBLE * chart.gap_mass, PARKED * chart.gap_mass
-        if self._stops and self._resting and not self._settling:
-            limit = self._drawn_at + PATIENCE * self._settings.stop_period
-            self._parked_until = min(self._parked_until, limit) if astray > far else math.inf
-            if self._drawn_at < self._parked_until:
-                return True
-        self._parked_until = math.inf
-        # A law with no messages gets there in many small moves, and must not be parked on the way.
-        if astray > far or not (self._resting or self._law.words):
-            self._upset_at = self._drawn_at
-        if not (self._resting or self._stops):
-            return astray <= negligible / 3
-        return astray <= negligible + 3 * chart.doubt
 
     def tick(self, now: float) -> NeighbourMessage | None:
         speech = super().tick(now)
@@ -216,7 +171,7 @@ class ChartingAgent(Agent):
                 last = None
         if last is None:
             self._zero = self.chart.layers.size * settings.cell / 2 - reading.odometer
-            self._survey_from = self._explored_at = stamp
+            self._timetable.start(stamp)
         x = self._zero + reading.odometer
         # Readings may come faster than poses. Only one that brings a new pose says where the robot was.
         taken_at = max(stamp - reading.late, self._fixed_at)
@@ -241,19 +196,19 @@ class ChartingAgent(Agent):
         chart, sides = self.chart, [self._side(side, stamp) for side in (0, 1)]
         self._check_probe(stamp)
         sighted = not self.condition.faulty
-        if self._survey_is_due(stamp):
+        chart.outdated |= chart.watch.standing(chart.spot, self._resting, chart.noise, chart.scale)
+        if self._timetable.survey_is_due(stamp):
             self._begin_survey(chart.survey + 1, stamp)
-        chart.staleness = (stamp - self._survey_from) / self._settings.revisit
+        chart.staleness = (stamp - self._timetable.survey_from) / self._settings.revisit
         unread = [sides[i].limit for i in (0, 1) if sighted and not self._read_end(i, sides[i])]
         surveying = chart.fleet.exploring
         rho = chart.draw(self._x, self._edges, self._neighbours, sighted, self.exploring)
         if surveying and not chart.fleet.exploring:
-            self._end_survey(stamp)
-        if stamp > self._retry_at and not chart.fleet.exploring:
-            self._retry_at = math.nan
+            chart.layers.forget_holes()
+            self._timetable.end_survey(stamp)
+        if self._timetable.retries(stamp):
             self._explorer.try_again()
-        if self._company != (company := (chart.fleet.robots, chart.mixed)):
-            self._company, self._upset_at = company, stamp
+        self._timetable.note_company(stamp)
         if isinstance(self._screen, SlowScreen):
             self._screen.span = (
                 chart.fleet.mass if self._settings.gradient else chart.fleet.high - chart.fleet.low
@@ -324,31 +279,11 @@ class ChartingAgent(Agent):
             condition = Condition.OFFSET
         self.condition = condition
 
-    def _survey_is_due(self, stamp: float) -> bool:
-        chart = self.chart
-        chart.outdated |= chart.watch.standing(chart.spot, self._resting, chart.noise, chart.scale)
-        if chart.fleet.exploring:
-            self._explored_at = stamp
-        passage, rested, age = self._passage, stamp - self._explored_at, stamp - self._survey_from
-        if chart.outdated:
-            # At once after a quiet time, but a restless field must not keep robots from their places.
-            return chart.survey == 0 or rested > LEAST_REST * passage
-        return age > self._settings.revisit and rested > RETURN * (
-            passage + ARRIVAL * self._settings.pose_period
-        )
-
     def _begin_survey(self, number: int, stamp: float) -> None:
-        on_time = stamp - self._survey_from > 0.9 * self._settings.revisit
+        on_time = self._timetable.begin_survey(stamp, self._x)
         self.chart.begin_survey(number, on_time)
         if not on_time:
             self._samples.clear()
         self._explorer.try_again()
         self._explorer.made_way = False
-        self._survey_from = self._explored_at = stamp
-        self._retry_at, self._dwelt = math.inf, [0.0, 0.0]
-        self._home = self._x if on_time and not (self._stops or self._law.words) else math.nan
-
-    def _end_survey(self, stamp: float) -> None:
-        self.chart.layers.forget_holes()
-        if not math.isnan(self._retry_at):
-            self._retry_at = stamp + self._passage  # when the others have gone to their places
+        self._dwelt = [0.0, 0.0]
