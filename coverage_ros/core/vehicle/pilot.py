@@ -75,7 +75,10 @@ class Pilot:
                 if not line.straight and line.tangent(s) != line.tangent(seen_s):
                     s = line.locate(rest, seen_s, 2 * math.dist(rest, pose.point))[0]
         if check.stalled and not self._setpoints:
-            self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, 3 * check.telling)
+            # Only a firm pulse shows up a frozen pose, so one must come before the room is used up unseen.
+            room = self._guard.room(self._along(self.command.velocity, s) > 0)
+            metres = min(max((room - check.unseen) / 4, check.telling / 12), 3 * check.telling)
+            self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, metres)
         walls = (
             walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
         )

@@ -86,6 +86,19 @@ def test_a_wrong_pose_ends_in_a_stop_that_names_its_cause(fault, when, state, vi
     assert np.ptp(places[-100:], axis=0).max() < 0.002
 
 
+@pytest.mark.parametrize("length", [24, 36])
+def test_a_slow_boat_whose_pose_freezes_near_its_place_is_named_before_its_room_is_used_up(length):
+    boat = {"pose_rate": 1, "response_time": 1.5, "max_speed": 1.0, "max_acceleration": 0.5, "noise": 0.1}
+    fleet = fleet_of([length / 6, length / 2 - 3, 5 * length / 6], length, min_gap=3, max_stray=4, **boat)
+    for it in fleet.robots.values():
+        it.tracker.period, it.tracker.noise, it.body.time_constant = 1.0, 0.1, 1.5
+    robot = fleet.robots["robot_2"]
+    assert any(run(fleet, TICK)[0, 1] > length / 2 - 0.4 for _ in range(4000))
+    freeze(robot)
+    assert_safe(run(fleet, 150), length, gap=3)
+    assert robot.loop.state is State.NOT_MOVING
+
+
 def test_swapped_names_stop_both_robots_before_any_contact():
     fleet = fleet_of([0.3, 2.6, 3.4])
     a, b = fleet.robots["robot_1"], fleet.robots["robot_2"]
