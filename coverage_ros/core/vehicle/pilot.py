@@ -21,6 +21,7 @@ from .vectors import dot, mix
 
 HALT = Command()
 ROOMY = 1.2  # stopping distances from full speed, within which the usual checks find wrong wiring
+STEEPEST = 0.1  # metres over which pulses grow for want of room; any sooner, and a miswired vehicle lunges
 UNPACKING = 20  # lags for which a packed vehicle waits for room, before it slides past a neighbour
 
 
@@ -77,7 +78,7 @@ class Pilot:
         if check.stalled and not self._setpoints:
             # Only a firm pulse shows up a frozen pose, so one must come before the room is used up unseen.
             room = self._guard.room(self._along(self.command.velocity, s) > 0)
-            metres = min(max((room - check.unseen) / 4, check.telling / 12), 3 * check.telling)
+            metres = min(max((room - check.unseen) / 4, STEEPEST), 3 * check.telling)
             self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, metres)
         walls = (
             walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
