@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+import random
 import socket
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..core.errors import InputError
 from ..scenario.model import Scenario
 from .bridge import bridge_yaml
 from .discovery import Classic, Gazebo, GzSim
@@ -16,6 +19,9 @@ from .sdf_file import resource_folders
 from .world import world_sdf
 
 LOOPBACK = "127.0.0.1"
+# Below the ports that the system gives to any socket that asks, such as the run's own. If one of those took the
+# master's port before gzserver had started, that would exit without a word.
+MASTER_PORTS = range(20000, 32768)
 
 
 @dataclass(frozen=True)
@@ -110,6 +116,11 @@ def _private_environment(prefix: str) -> dict[str, str]:
 
 
 def _free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind((LOOPBACK, 0))
-        return int(probe.getsockname()[1])
+    for port in random.SystemRandom().sample(MASTER_PORTS, 100):
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind((LOOPBACK, port))
+            return port
+    raise InputError(
+        f"Gazebo Classic needs a free TCP port from {MASTER_PORTS[0]} to {MASTER_PORTS[-1]} on {LOOPBACK}; "
+        "check that the loopback interface is up"
+    )

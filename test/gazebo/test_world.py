@@ -1,8 +1,10 @@
 """The files that are generated for Gazebo, checked without a server."""
 
 import shutil
+import socket
 import subprocess
 from dataclasses import replace
+from urllib.parse import urlsplit
 from xml.etree.ElementTree import fromstring
 
 import numpy as np
@@ -193,3 +195,14 @@ def test_each_run_has_its_own_partition_on_loopback_and_a_decimal_point(gazebo, 
     assert first.address[f"{prefix}_IP"] == "127.0.0.1"
     assert first.environment["LC_ALL"] == "C.UTF-8"
     assert first.server[-1] == str(tmp_path / "a; b" / "world.sdf")
+
+
+def test_the_port_of_classics_master_is_none_that_the_system_could_give_away_meanwhile(tmp_path):
+    given = []
+    for _ in range(500):
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            given.append(listener.getsockname()[1])
+    for _ in range(5):
+        port = urlsplit(prepare(scenario_on(), CLASSIC, tmp_path).address["GAZEBO_MASTER_URI"]).port
+        assert port < min(given)
+        socket.create_server(("127.0.0.1", port)).close()
