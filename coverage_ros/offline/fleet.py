@@ -214,6 +214,7 @@ class Fleet:
             was_away, command, frame = loop.state.away, loop.tick(now, TICK), robot.tracker.frame
             if was_away and not loop.state.away and abs(loop.guard.trusted - robot.s) > self.roll.lap / 2:
                 robot.body.rejoin_at(loop.guard.trusted)
+                robot.s = robot.body.s
             if self.scenario.robots.command == "position":
                 command = self._autopilot(robot)
             elif frame and self.scenario.robots.frame == "world":
