@@ -89,7 +89,10 @@ class SimulatedSensors:
     def _along_the_line(self, order: list[Track]) -> list[tuple[Beside, Beside]]:
         if not order:
             return []
-        things: list[Beside] = [(None, self._x[0]), *((it, it.s) for it in order), (None, self._x[-1])]
+        start, end = self._x[0], self._x[-1]
+        # One that is on its way back from beyond an end needs the room there.
+        robots = ((it, min(max(it.s, start), end) if it.away else it.s) for it in order)
+        things: list[Beside] = [(None, start), *robots, (None, end)]
         return list(zip(things, things[2:], strict=False))
 
     def _round_the_ring(self, order: list[Track], now: float) -> list[tuple[Beside, Beside]]:

@@ -8,6 +8,8 @@ from dataclasses import replace
 from ..core.errors import InputError
 from ..core.line import Line
 from ..core.placement import free_place
+from ..core.vehicle.departure import needs_trial
+from ..core.vehicle.identity import trial_metres
 from ..core.vehicle.setpoint import POSITION_LOOP
 from .limits import limits_of
 from .model import Robots, Scenario
@@ -39,7 +41,8 @@ class Admission:
             raise Refused(
                 f"cannot add a robot at {wanted:g}: the line runs from {line.start:g} to {line.end:g}"
             )
-        name, taken = self.next_name(), [(s, limits.berth(speed)) for s, speed in others]
+        swing = trial_metres(limits) if needs_trial(limits) else 0.0  # a trial move stops for nobody
+        name, taken = self.next_name(), [(s, limits.berth(speed) + swing) for s, speed in others]
         s = free_place(wanted, taken, line.start, line.end, line)
         if s is None:
             raise Refused(f"cannot add a robot at {wanted:g}: there is no room for {name}")

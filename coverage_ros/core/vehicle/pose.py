@@ -70,12 +70,13 @@ class Follower:
         if not pose.finite:
             return math.nan, math.nan
         leap = math.dist(pose.point, self._last) if self._last else 0.0
-        if leap > self._max_stray and self._near is not None:
+        lost = leap > self._max_stray
+        if lost and self._near is not None:
             # A pose that comes back from a false place takes up the branch that it left.
             earlier, s = self._leapt_from, self._near + self._line.between(self._near, self._leapt_from_s)
             self._leapt_from, self._leapt_from_s = self._last, self._near
             if earlier and math.dist(pose.point, earlier) < leap:
-                self._last, self._near = earlier, s
+                self._last, self._near, lost = earlier, s, False
         # At a corner s moves faster than the robot does, the more so the further off the line the robot is.
         reach = (
             2 * math.dist(pose.point, self._last) + self._max_stray / 2 if self._last else 2 * self._max_stray
@@ -85,7 +86,7 @@ class Follower:
             s, off = self._line.locate(pose.point, s, ROUND_A_CORNER * off)  # it may have cut one
         if off > self._max_stray and self._last is None:  # it does not start where it was said to
             s, off = self._line.locate(pose.point)
-        elif off > self._max_stray * (1 if leap > self._max_stray else 2):
+        elif off > self._max_stray * (1 / 4 if lost else 1 if leap > self._max_stray else 2):
             # After a leap, or well off the line, it may be anywhere.
             other, least = self._line.locate(pose.point)
             if least < off - self._max_stray or (leap > self._max_stray and least < off / 2):
