@@ -104,6 +104,14 @@ AWKWARD = {
     "a fast robot's pose steps to the middle of a ring": ("static", 12000148, False, False, True),
     "a drone comes back far behind its setpoint": ("sweep", 14000296, False, False, True),
     "a strip of ρ gives two samples": ("dynamic", 12000631, False),
+    "a current carries a packed fleet into a sharp corner": ("static", 15000089, False, False, True),
+    "a weak drone takes its motors for a drift": ("static", 15000056, True),
+    "a weak boat meets a current round a corner": ("dynamic", 15005353, True),
+    "a pose comes back beside the join of a closed route": ("dynamic", 15000455, False),
+    "a robot rejoins at the join of a closed route that has moved": ("dynamic", 15000491, False),
+    "two robots pulse on both sides of a corner": ("dynamic", 15000037, False),
+    "a drone is added beside one that makes its trial": ("dynamic", 15000272, True),
+    "a rover rejoins from beyond an end": ("static", 14000338, False),
 }
 
 

@@ -5,7 +5,8 @@ So they first make a trial move, one at a time from the left, and nobody sets of
 every vehicle that might take the command, the first trial is a turn on the spot, which needs no room.
 
 A vehicle that may drift, and starts inside its margins, cannot wait for that, nor for its poses to show a gap
-opening. It leaves in convoy: through the water, a little slower than the neighbour that it follows.
+opening. It leaves in convoy: through the water, a little slower than the neighbour that it follows. While one of
+the convoy is beyond a limit, those ahead of it keep going, whatever their goals.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from ..line import Line, Vector
 from ..period import TICK
 from .guard import Guard
 from .identity import Trial, trial_metres
+from .keep_out import Walls, speeds_along
 from .limits import LAG, Limits
 from .report import Report
 from .states import State
@@ -30,6 +32,8 @@ FOLLOWING = 0.85  # of the speed of the vehicle ahead
 AVERAGED = 5  # poses over which a convoy's gaps are
 CORNER = 0.5  # the cosine of a turn, round which vehicles that drift together close in by 13%
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
+URGED = 3  # times the greatest drift: the speed through the water of a convoy that is being carried off
+LONGEST_CONVOY = 20  # lags for which a recall waits for one
 TURN = 0.6  # radians of a trial on the spot
 SAME_PLACE = 0.005  # metres; a report from here is the vehicle's own
 
@@ -49,7 +53,7 @@ class Word(NamedTuple):
     phase: float
     place: float  # where it began
     ahead: float = 0.0  # metres of room for a trial along its axis; in a convoy, its speed along the line
-    astern: float = 0.0
+    astern: float = 0.0  # in a convoy, the way that it has to go because it is beyond a limit: 1, -1 or 0
 
 
 def needs_trial(limits: Limits) -> bool:
@@ -65,17 +69,19 @@ class Departure:
         self.holds = False  # a current has carried it, so that it cannot wait idle
         self.clear = (math.inf, math.inf)  # metres astern and ahead that the robots nearby leave it, in space
         self.proven = False  # by a trial
+        self._packed = False  # it has been within a margin of another, in a convoy
         self.turn = 0.0  # radians a second, with the velocity of the last `step`
         self._alone = False  # others are under way
         self._word: Word | None = None
         self._heard: dict[str, tuple[float, State, Word]] = {}
-        self._began = self._now = self._speed = self._first_off = 0.0
+        self._began = self._joined = self._now = self._speed = self._first_off = 0.0
         self._short = [0.0, 0.0]  # in a convoy, the mean metres by which each gap is under min_gap
         self._trial: Trial | None = None
         self._heading = math.nan  # at the beginning of a trial that is a turn
         self._named = False  # such a trial has shown that the poses are its own
         self._lever = trial_metres(limits) / TURN  # metres of a `Trial` for each radian of it
         self._axis: Vector = (1.0, 0.0, 0.0)
+        self._twice = False  # there is room for its trial to go out twice
         self._carried = 0.0  # by the drift along the axis, when the trial began
 
     @property
@@ -86,6 +92,12 @@ class Departure:
     def waits(self) -> bool:
         """The agent's goal is not yet to be followed."""
         return self.phase < Phase.CONVOY
+
+    @property
+    def needed(self) -> bool:
+        """It may not leave the line yet: it has to show its name, or others are following it."""
+        young = self._now - self._joined < LONGEST_CONVOY * self._limits.lag
+        return self.waits or (self.phase is Phase.CONVOY and young)
 
     @property
     def swing(self) -> float:
@@ -176,6 +188,10 @@ class Departure:
                 self.phase, self._trial = Phase.PASSED, None
             else:
                 self._trial.shorten(room)
+        if self._trial and self._twice and self._trial.turns_back(seconds):
+            # A current may have brought it back already, or further.
+            room = self._rooms(line, s, self._axis)[self._trial.metres > 0]
+            self._trial.stays_out = room <= 0 and bool(limits.leeway)
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:
@@ -185,14 +201,20 @@ class Departure:
             return x * speed, y * speed, z * speed
         return None if self.holds or not self.waits else STILL
 
-    def convoy(self, now: float, line: Line, s: float, to_go: float, wanted: float) -> float | None:
+    def convoy(
+        self, now: float, line: Line, s: float, to_go: float, wanted: float, walls: Walls = ()
+    ) -> float | None:
         """In a convoy: its speed along the line through the water, or None if it may go as it `wanted`."""
         assert self._word
         limits, seconds, self._now = self._limits, max(now - self._now, 0.0), now
         margin, rooms = limits.clearance - limits.min_gap, [self._guard.room(0), self._guard.room(1)]
-        if not limits.leeway or min(rooms) > (
-            margin / 2 if abs(self._speed) > limits.drift else -margin / 50
-        ):
+        self._packed |= min(self._guard.gap(0), self._guard.gap(1)) < limits.clearance
+        self._packed &= self.needed
+        left, right = (self._guard.spare(side) < -7 * limits.noise - SAME_PLACE for side in (0, 1))
+        self._word = self._word._replace(astern=float(left - right))
+        urge = self.urge(line)
+        free = min(rooms) > (margin / 2 if abs(self._speed) > limits.drift else -margin / 50)
+        if not limits.leeway or (free and not urge):
             self._leave()
             return None
         speed, share = None, seconds / (seconds + AVERAGED / limits.pose_rate)
@@ -206,18 +228,29 @@ class Departure:
             heard = metres < limits.clearance and leader.phase == Phase.CONVOY
             bend = dot(line.tangent(s), line.tangent(s + sign * limits.min_gap))
             in_line = bend > (1 + FOLLOWING) / 2  # round a corner, it would close in
+            if walls and not in_line and speeds_along(line.tangent(s), walls)[side]:
+                continue  # or, right at a sharp one, draw away
             away = max(sign * leader.ahead, 0.0) if heard and in_line else 0.0
-            following = min(FOLLOWING * away, 2 * limits.drift)
+            following = min(FOLLOWING * away, (URGED if urge else 2) * limits.drift)
             if limits.noise < NOISY:  # its poses can show that the gap is opening
                 following = min(following, max(self._guard.spare(side), 0.0) / limits.lag)
             else:  # only their mean can show that it gains on a weak leader
                 following *= min(max(1.5 - 2 * self._short[side] / limits.noise, 0.0), 1.0)
-            pressed = rooms[1 - side] < 0 or sign * to_go > 0
+            pressed = rooms[1 - side] < 0 or sign * to_go > 0 or sign == urge
             if sign * wanted > following:
                 speed = sign * following if rooms[side] < -margin / 8 else speed
             elif pressed and following:
                 speed = sign * following
         return speed
+
+    def urge(self, line: Line) -> int:
+        """The way in which its convoy has to go, since one of it has been carried beyond a limit; or else 0."""
+        if not (self.phase is Phase.CONVOY and self._packed and self._word):
+            return 0
+        here = self._word.place
+        words = [self._word, *(it for _, it in self._others() if it.phase == Phase.CONVOY)]
+        ways = [it.astern for it in words if it.astern * line.between(it.place, here) >= 0]
+        return (1 in ways) - (-1 in ways)
 
     def commanded(self, speed: float, seconds: float) -> None:
         """In a convoy: its command along the line. It tells of a rise as its hull follows, and of a fall at once."""
@@ -261,6 +294,7 @@ class Departure:
         """It is in one until its poses show room on both sides."""
         assert self._word
         self.phase, self._trial, self._word = Phase.CONVOY, None, Word(Phase.CONVOY, self._word.place)
+        self._joined = self._now
 
     def _leave(self) -> None:
         self.phase, self._word, self._heard = Phase.GONE, None, {}
@@ -307,6 +341,6 @@ class Departure:
             metres = math.copysign(min(abs(room), self._longest), room)
             if abs(metres) >= 2 * noise:
                 self.phase, self._trial, self._axis = Phase.TRYING, Trial(self._limits, metres), axis
-                self._carried = self.holds * dot(drift, axis)
+                self._carried, self._twice = self.holds * dot(drift, axis), abs(room) > 1.99 * abs(metres)
                 return
         self.phase = Phase.PASSED  # it has no room to show anything

@@ -35,10 +35,15 @@ class Trial:
         self._first: float | None = None
         self.share, self.error = 0.0, math.inf
         self.verdict: bool | None = None
+        self.stays_out = False  # it leaves out its first way back
 
     def sets_off(self, seconds: float) -> bool:
         """Whether its first rest ends within these seconds."""
         return self._time <= self._rest < self._time + seconds
+
+    def turns_back(self, seconds: float) -> bool:
+        """Whether its second rest ends within these seconds."""
+        return self._time <= self._leg + self._rest < self._time + seconds
 
     def shorten(self, metres: float) -> None:
         """To no more than that, before it sets off."""
@@ -62,7 +67,8 @@ class Trial:
         """What to command along the axis, for the next `seconds`."""
         legs, into = divmod(self._time + seconds / 2, self._leg)
         share = min(max(min(into - self._rest, self._leg - into) / self._ramp, 0.0), 1.0)
-        speed = share * math.copysign(self.top, self.metres) * (-1 if legs % 2 else 1)
+        way = 0 if legs == 1 and self.stays_out else -1 if legs % 2 else 1
+        speed = share * math.copysign(self.top, self.metres) * way
         self._time += seconds
         self._velocity += (speed - self._velocity) * seconds / (seconds + self._limits.response_time or 1.0)
         self._moved += self._velocity * seconds

@@ -138,7 +138,7 @@ class VehicleLoop:
     @property
     def _awaits_its_trial(self) -> bool:
         """On an errand it has no ranges to its neighbours, by which to size a trial move."""
-        leaves = self._errand.state is State.LEAVING and self._pilot.departure.waits
+        leaves = self._errand.state is State.LEAVING and self._pilot.departure.needed
         return self._line is self._route and (leaves or self.state is State.CHECKING)
 
     def _run_errand(self, now: float, pose: Pose) -> None:
@@ -237,7 +237,7 @@ class VehicleLoop:
             before, self._asleep = None, False
         self.pose, self._s = pose, s
         if self._pilot.nudge.active:
-            self._pilot.nudge.see(now, pose.point)
+            self._pilot.nudge.see(taken_at, pose.point)
         if self._asleep and before and pose[1:] == before[1:]:
             self._changed_at = taken_at
             return
@@ -258,7 +258,7 @@ class VehicleLoop:
         if thawed or (not guard.by_hand and check.leapt(now, before.point, pose.point)):
             self._pilot.motion.place(pose.point)  # it is no drift
         else:
-            self._pilot.motion.see(before.point, pose.point, seconds, age)
+            self._pilot.motion.see(before.point, pose.point, seconds, age, check.held_back)
         self._pilot.departure.see(pose.point, pose.yaw)
         # A source may repeat a pose for a while, and then show all the motion since.
         self._changed_at = (

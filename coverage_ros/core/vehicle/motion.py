@@ -80,7 +80,7 @@ class Motion:
         self.resting = widest < AT_REST and meant == STILL
         return meant
 
-    def see(self, before: Vector, point: Vector, seconds: float, age: float) -> None:
+    def see(self, before: Vector, point: Vector, seconds: float, age: float, held_back: bool = False) -> None:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if point == before:
             self.place(point)  # it may be a repeat
@@ -91,7 +91,7 @@ class Motion:
         blur = 3.5 * self.noise * math.sqrt(weight / (2 - weight))
         # Near rest the envelope has zero in it, and would hide the drift that a vehicle works against.
         slow = max(*self.high, -min(self.low)) < 1.5 * self._most_drift
-        holding = slow and weight < 1 and bool(self._limits.max_drift)
+        holding = ((slow and weight < 1) or held_back) and bool(self._limits.max_drift)
         # The filter begins at one noisy pose, and its way from there to the mean is no drift.
         settling = not self._limits.max_drift and weight < 1 / (self._count + 2)
         weight = 1 / (self._count + 2) if settling else weight
@@ -128,6 +128,11 @@ class Motion:
         self._age = age
         self.low, self.high = self._now_low[:], self._now_high[:]
         self._judge_drift(blur / 2 if holding else blur)
+
+    def learn(self, drift: Vector) -> None:
+        """It has been measured in another way."""
+        self._estimate = list(drift)
+        self._judge_drift(0.0)
 
     def unlearn(self, seconds: float) -> None:
         """The drift is in doubt. A real one will show itself again as soon as it is held against any less."""

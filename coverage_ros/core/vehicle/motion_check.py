@@ -79,6 +79,11 @@ class MotionCheck:
         )
 
     @property
+    def held_back(self) -> bool:
+        """Its poses have not followed a telling command, though they have had the time."""
+        return self._waited > self._patience and self.unconfirmed > self.telling
+
+    @property
     def unseen(self) -> float:
         """Metres that it may have gone beyond its last pose."""
         return self.unconfirmed + self._in_flight if self.unconfirmed > self._step else self.unconfirmed
@@ -128,7 +133,10 @@ class MotionCheck:
             self._asked = (x + u * seconds, y + v * seconds, z + w * seconds)
             self.unconfirmed = max(self.unconfirmed, math.hypot(*self._asked))  # turning back undoes nothing
             speed = math.hypot(u, v, w)
-            self._fastest, self._pushed = max(self._fastest, speed), self._pushed or speed >= 0.99 * self.firm
+            self._fastest = max(self._fastest, speed)
+            if self._motion.drifting and not (self._repeating or self._limits.max_drift):
+                speed = min(speed, math.dist(meant, self._motion.drift))  # that may be only weak motors
+            self._pushed |= speed >= 0.99 * self.firm
         if self.unconfirmed:
             self._waited += seconds
             self._still_for += seconds

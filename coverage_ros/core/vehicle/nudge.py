@@ -3,7 +3,8 @@
 The vehicle sets off as usual, but rests after a tenth of `min_gap` until its pose has followed. Mostly that has
 happened by then. If instead its pose or another's has moved wrongly, it goes back and forth over that same stretch
 as a `Trial`, which gathers evidence out of any noise and costs no more room. Meanwhile it stems no drift, unless
-that carries it further than a nudge could.
+that carries it further than a nudge could. One that declares a drift first measures it, idle, and takes it out of
+its poses.
 
 A dead-band can swallow a move that is too short to gain speed. A pose that never follows such a one proves nothing
 alone. It takes another vehicle whose pose was *stirred*, out and back with no command of its own.
@@ -17,6 +18,7 @@ from collections.abc import Mapping
 
 from ..line import Vector
 from .identity import LEAST_SHARE, Trial
+from .idling import Idling
 from .limits import STEP_SIGMAS, TICKS, Limits
 from .motion import SLOWEST
 from .motion_check import FASTEST, STEP
@@ -50,6 +52,8 @@ class Nudge:
         averaged = max(math.ceil((60 * limits.noise / self._metres) ** 2), 1)
         self._poses: deque[tuple[float, Vector]] = deque(maxlen=averaged)
         self._point = self._axis = STILL
+        self.idling = Idling(limits, self._metres / self._shown / 6) if limits.max_drift else None
+        self._seen_at = self._afloat = 0.0  # the latter: seconds for which it could have been driving
         self._anchor_here()
 
     def interrupt(self) -> None:
@@ -73,7 +77,7 @@ class Nudge:
 
     @property
     def rests(self) -> bool:
-        return self.active and self._rested > 0
+        return self.active and (self._rested > 0 or bool(self.idling and not self.idling.known))
 
     @property
     def most_speed(self) -> float:
@@ -100,7 +104,12 @@ class Nudge:
             self._idle *= not (TRYING in words and self._word != TRYING)
 
     def see(self, now: float, point: Vector) -> None:
-        poses = self._poses
+        poses, self._seen_at = self._poses, now
+        if self.idling:
+            self.idling.see(now, point)
+            if not self.idling.known:
+                return
+            point = self.idling.beyond(now, point)
         poses.append((now, point))
         while poses[0][0] < now - self._limits.lag:
             poses.popleft()
@@ -113,6 +122,15 @@ class Nudge:
 
     def step(self, seconds: float, velocity: Vector, turn: float, noise: float) -> None:
         """That command was in force for so long. `noise` is the σ of a pose."""
+        if self.idling:
+            self._afloat += seconds
+            if not self.idling.known:
+                return
+            self.idling.over |= any(velocity)
+            carried = math.hypot(*self.idling.drift) * (self._afloat + self._shown / 2)
+            if carried > self._limits.leeway and self._asked == STILL and not self._word:
+                self.active = False  # a fleet that took turns to nudge would be carried off
+                return
         if not self._rested:
             self._asked, self._turned = mix(self._asked, velocity, seconds), self._turned + turn * seconds
             self._axis = mix(STILL, velocity, 1 / math.hypot(*velocity)) if any(velocity) else self._axis
@@ -123,12 +141,12 @@ class Nudge:
         asked, moved = math.hypot(*self._asked), math.dist(self._point, self._anchor)
         along = progress(self._anchor, self._point, self._asked)
         blur = STEP + SURE * noise * math.sqrt(1 / max(self._count, 1) + 1 / max(len(self._poses), 1))
+        blur += SURE / 2 * self.idling.error(self._seen_at) if self.idling else 0.0
         least = max(blur, SLOWEST * self._metres)
         unbidden, made = moved > max(FASTEST * asked + blur, least), asked > MOST * self._metres
         follows = made and along > max(least, moved / 2, FOLLOWS * asked)
         drifts = moved > FASTEST * max(asked, self._metres) + blur  # no nudge leads that far
         contrary = moved > least and along < moved / 2
-        drifts |= bool(contrary and self._limits.max_drift and MOVED in self._heard)  # a nudge moves one pose
         if drifts or (follows and not self._word):
             self.active = False
         elif self._rested or unbidden or asked >= self._allowed:

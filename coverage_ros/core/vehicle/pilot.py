@@ -6,7 +6,7 @@ import math
 
 from ..line import Vector
 from .bends import bends_of
-from .departure import Departure, Phase, needs_trial
+from .departure import URGED, Departure, Phase, needs_trial
 from .dodge import Dodge
 from .guard import Guard, Limits, Outlook, Permit, State
 from .keep_out import Ball, Walls, cones_round, spare_along, speeds_along, walls_round
@@ -80,9 +80,9 @@ class Pilot:
             room = self._guard.room(self._along(self.command.velocity, s) > 0)
             metres = min(max((room - check.unseen) / 4, STEEPEST), 3 * check.telling)
             self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, metres)
-        walls = (
-            walls_round(limits, others, pose.point, rest, check.unseen, self._guard.leap) if others else ()
-        )
+        pulse = self._pulses.speed * seconds  # metres
+        blur = self._guard.leap + 2 * pulse
+        walls = walls_round(limits, others, pose.point, rest, check.unseen, blur) if others else ()
         if walls and self._wary_for > 0:
             walls = [*walls, *cones_round(limits, others, pose.point)]
         overruns = self._may_overrun(pose, seen_s)
@@ -92,7 +92,7 @@ class Pilot:
             check.unseen,
             check.unconfirmed - check.telling if check.overdue else 0.0,
             0.0 if overruns else self._most_speed(s, seen_s),
-            self._pulses.speed * seconds,
+            pulse,
             drifting,
             self._proof(seen_s) if drifting and not check.proven else 0.0,
             speeds_along(line.tangent(s), walls) if walls else (math.inf, math.inf),
@@ -117,9 +117,9 @@ class Pilot:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
         if self.departure.waits:
             command = self._take_turns(now, seconds, pose, s, others)
-            return self._guard.latch or State.CHECKING, command or self._follow(
-                seconds, coasted, s, permit, walls
-            )
+            if command or self.departure.phase is not Phase.CONVOY:
+                command = command or self._follow(seconds, coasted, s, permit, walls)
+                return self._guard.latch or State.CHECKING, command
         return self._in_convoy(now, seconds, coasted, s, permit, walls)
 
     def _rests(self, seconds: float, pose: Pose, permit: Permit, others: tuple[Ball, ...]) -> bool:
@@ -133,6 +133,8 @@ class Pilot:
             nudge.active = False
             return False
         nudge.step(seconds, self.command.velocity, self.command.turn, self.motion.noise)
+        if (idling := nudge.idling) and idling.known and not idling.over:
+            self.motion.learn(idling.drift)
         if nudge.fault:
             self._guard.distrust(nudge.fault)
         return bool(nudge.rests or nudge.fault)
@@ -181,8 +183,12 @@ class Pilot:
     def _in_convoy(
         self, now: float, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls
     ) -> tuple[State, Command]:
+        if (urge := self.departure.urge(self._steering.line)) and self._guard.room(urge > 0) > 0:
+            pace = min(max(urge * (URGED - 1) * self._limits.drift, permit.lowest), permit.highest)
+            if urge * pace > urge * permit.speed:
+                permit = permit._replace(state=State.MOVING, to_go=urge * self._limits.min_gap, speed=pace)
         wanted = permit.speed - self._along(self.motion.drift, s)
-        speed = self.departure.convoy(now, self._steering.line, s, permit.to_go, wanted)
+        speed = self.departure.convoy(now, self._steering.line, s, permit.to_go, wanted, walls)
         if speed is None:
             command = self._follow(seconds, pose, s, permit, walls)
         else:

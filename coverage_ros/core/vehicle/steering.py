@@ -46,7 +46,9 @@ class Holonomic:
         tangent, foot = self.line.tangent(s), self.line.point(s)
         if permit.speed and not self.line.straight:
             # Aim where the line will be in a moment, or a corner would be overrun.
-            ahead = math.copysign(max(abs(permit.speed) * self._preview, 1e-6), permit.speed)
+            # A drift could hold it at one for good, if it aimed less far than it is off the line.
+            least = math.dist(foot, pose.point) if drift != STILL else 0.0
+            ahead = math.copysign(max(abs(permit.speed) * self._preview, least, 1e-6), permit.speed)
             chord = mix(self.line.point(s + ahead), foot, -1.0)
             tangent = mix(STILL, chord, math.copysign(1 / (math.hypot(*chord) or 1.0), ahead))
         wanted = (tangent[0] * permit.speed, tangent[1] * permit.speed, tangent[2] * permit.speed)
@@ -74,6 +76,7 @@ class Differential:
     def __init__(self, line: Line, limits: Limits) -> None:
         self.line, self._limits = line, limits
         self._speed, self._gear, self._rejoining = 0.0, 1.0, False
+        self._aim = math.nan  # the place that it last steered for
 
     def steer(
         self, pose: Pose, s: float, permit: Permit, seconds: float, drift: Vector = STILL, walls: Walls = ()
@@ -91,6 +94,11 @@ class Differential:
             pace = min(math.hypot(permit.speed, 0.3 * limits.gain * off), limits.max_speed)
         else:
             ahead, pace = math.copysign(lookahead, permit.speed), abs(permit.speed)
+        bent = drift != STILL and not self.line.straight
+        if bent and abs(permit.to_go) > lookahead > (self._aim - s) * math.copysign(1, ahead):
+            # It loses ground in a turn. If its aim fell back too, it would never get round a corner.
+            ahead = max(ahead, self._aim - s) if ahead > 0 else min(ahead, self._aim - s)
+        self._aim = s + ahead
         if not self.line.straight and dot(self.line.tangent(s + ahead), self.line.tangent(s)) < CORNER:
             # It aims no further than its goal, or one at the corner would be cut off for ever.
             ahead = math.copysign(min(abs(ahead), max(abs(permit.to_go), 5 * limits.noise)), ahead)
