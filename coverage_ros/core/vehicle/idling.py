@@ -36,13 +36,14 @@ class Idling:
         if self.over:
             return
         poses.append((at, *point))
-        while poses[0][0] < at - WINDOW * limits.lag:
+        while not 0 <= at - poses[0][0] <= WINDOW * limits.lag:
             poses.popleft()
         rows = np.array(poses)
         mean = rows.mean(axis=0)
         spread, x, y, z = ((rows - mean)[:, 0] @ (rows - mean)).tolist()
         self._mid_time, a, b, c = mean.tolist()
         self._mid_point, self._spread = (a, b, c), spread
+        self.drift, self.known = STILL, False  # after a silence, one pose may be all that is left
         if spread > 1e-9:
             self.drift = mix(STILL, (x, y, z), 1 / spread)
             if math.hypot(*self.drift) <= SURE * self.drift_error + 1e-6:

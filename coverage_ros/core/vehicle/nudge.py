@@ -52,13 +52,19 @@ class Nudge:
         averaged = max(math.ceil((60 * limits.noise / self._metres) ** 2), 1)
         self._poses: deque[tuple[float, Vector]] = deque(maxlen=averaged)
         self._point = self._axis = STILL
-        self.idling = Idling(limits, self._metres / self._shown / 6) if limits.max_drift else None
+        self.idling = self._new_idling() if limits.max_drift else None
         self._seen_at = self._afloat = 0.0  # the latter: seconds for which it could have been driving
         self._anchor_here()
 
     def interrupt(self) -> None:
         """The vehicle may not drive just now. It may be moved by hand, or yet by a command that is under way."""
+        if self.idling and self.idling.over and not self._afloat:  # so that was by hand
+            self.idling = self._new_idling()
+            self._poses.clear()
         self._anchor_here()
+
+    def _new_idling(self) -> Idling:
+        return Idling(self._limits, enough=self._metres / self._shown / 6)
 
     def _anchor_here(self) -> None:
         """Its moves count from here."""

@@ -48,3 +48,28 @@ def test_boats_with_each_others_names_are_found_by_a_nudge(current):
     a.tracker.body, b.tracker.body, a.follower, b.follower = b.body, a.body, b.follower, a.follower
     assert least_gap(paths(fleet, 5)) > 0.85 * 0.3
     assert states(fleet)[1:] == [State.MISNAMED] * 2
+
+
+@pytest.mark.parametrize("at", [60.0, -60.0])
+def test_a_drift_is_measured_afresh_after_a_silence_or_a_step_of_the_clock(at):
+    idling = Idling(Limits(0.5, 1, 1.5, 0.3, 0.5, 0.0, max_drift=0.125), enough=0.005)
+    for time in (0.0, 0.05, at):
+        idling.see(time, (0.1 * time, 0.0, 0.0))
+    assert not idling.known
+    idling.see(at + 0.05, (0.1 * at + 0.001, 0.0, 0.0))
+    assert idling.known and idling.drift == pytest.approx((0.02, 0, 0))
+
+
+def test_a_boat_that_was_pushed_by_hand_before_the_start_is_still_checked():
+    fleet = fleet_of({**AFLOAT, "count": 3}, 8)
+    last = fleet.robots["robot_3"]
+    for robot in fleet.robots.values():
+        robot.guard.stop()
+    last.tracker.turned, last.body.current = np.pi, 0.1
+    paths(fleet, 0.5)
+    last.body.current = 0.0
+    paths(fleet, 1)
+    for robot in fleet.robots.values():
+        robot.loop.start()
+    assert least_gap(paths(fleet, 6)) > 0.3 - 1e-6
+    assert states(fleet)[2] is State.WRONG_WAY
