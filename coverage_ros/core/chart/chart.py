@@ -107,6 +107,7 @@ class Chart:
         leap = settings.mixed if self.mixed else CHANGE / 2 * self.scale
         self.outdated |= self.spot.leapt(7 * self.noise + leap) and not self._charted_near(x, value, leap / 2)
         if not (settings.gradient or settings.stepwise):
+            self.outdated |= self.watch.run_of_spikes(self.spot, self.scale)
             self.watch.note_cliff(
                 x, self.spot.before_a_cliff(7 * self.noise + 2 * leap), self._crossed.values()
             )

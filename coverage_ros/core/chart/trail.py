@@ -108,6 +108,16 @@ class Spot:
         (_, v0), (x, v1), (_, v2) = (self._recent[i] for i in (-3, -2, -1))
         return x if abs(v2 - v1) > by + 3 * abs(v1 - v0) else math.nan
 
+    @property
+    def excursion(self) -> float:
+        """How far the reading has just been from what it was before and is again, all within one place."""
+        if len(self._recent) < 8:
+            return 0.0
+        (x0, v0), (x, value) = self._recent[0], self._recent[-1]
+        if abs(x - x0) > 4 * self._near:
+            return 0.0
+        return max(min(abs(it - v0), abs(it - value)) for _, it in self._recent) - abs(value - v0)
+
     def leapt(self, by: float) -> bool:
         """Has the reading just changed that much at a stroke, under a robot that stood, and stayed so?"""
         if len(self._recent) < 8:

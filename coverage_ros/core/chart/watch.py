@@ -40,6 +40,10 @@ class Watch:
         # Late poses shift a step of ρ, so that a few cells beside it differ between two passes.
         return blot or self._contradictions >= 3 + round(speeds_apart * settings.pose_period / settings.cell)
 
+    def run_of_spikes(self, spot: Spot, scale: float) -> bool:
+        """Three in a row pass the screen, and no second pass need ever cross their cell."""
+        return spot.excursion > BLOT * scale > 0 and self._once("blot")
+
     def offset(self, lead: float, scale: float) -> bool:
         """A neighbour's probe seems to read that much less. The field may have changed between their visits."""
         return abs(lead) > CHANGE / 2 * scale and self._once("offset")
@@ -63,7 +67,9 @@ class Watch:
             return
         if last := max(crossed, key=attrgetter("stamp"), default=None):
             metres = self._margin * settings.cell + 2 * abs(last.speed) * settings.pose_period
-            self.recheck = before - math.copysign(metres, last.speed)
+            place = before - math.copysign(metres, last.speed)
+            # The way back to an earlier one leads past this one.
+            self.recheck = self.recheck if (place - self.recheck) * last.speed > 0 else place
             self._cliffs.append(cell)
 
     def _once(self, sign: str) -> bool:

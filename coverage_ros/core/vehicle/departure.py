@@ -189,9 +189,9 @@ class Departure:
             else:
                 self._trial.shorten(room)
         if self._trial and self._twice and self._trial.turns_back(seconds):
-            # A current may have brought it back already, or further.
+            # A current may have brought it back already, or its wheels were stuck on the way out.
             room = self._rooms(line, s, self._axis)[self._trial.metres > 0]
-            self._trial.stays_out = room <= 0 and bool(limits.leeway)
+            self._trial.stays_out = room <= 0
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:

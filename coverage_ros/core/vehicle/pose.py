@@ -82,7 +82,10 @@ class Follower:
             2 * math.dist(pose.point, self._last) + self._max_stray / 2 if self._last else 2 * self._max_stray
         )
         s, off = self._line.locate(pose.point, self._near, reach)
-        if self._max_stray / 2 < off <= self._max_stray and not self._line.straight:
+        if (
+            min(reach / ROUND_A_CORNER, self._max_stray / 2) < off <= self._max_stray
+            and not self._line.straight
+        ):
             s, off = self._line.locate(pose.point, s, ROUND_A_CORNER * off)  # it may have cut one
         if off > self._max_stray and self._last is None:  # it does not start where it was said to
             s, off = self._line.locate(pose.point)
