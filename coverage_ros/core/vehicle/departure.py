@@ -28,6 +28,8 @@ from .states import State
 from .vectors import STILL, dot
 
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
+SELDOM = 2.0  # poses a second; with fewer, it takes too long however exact they are
+SHORT = 0.03  # metres; no trial is shorter
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
 AVERAGED = 5  # poses over which a convoy's gaps are
 CORNER = 0.5  # the cosine of a turn, round which vehicles that drift together close in by 13%
@@ -57,7 +59,7 @@ class Word(NamedTuple):
 
 
 def needs_trial(limits: Limits) -> bool:
-    return limits.noise >= NOISY and limits.lag > LAG
+    return (limits.noise >= NOISY and limits.lag > LAG) or limits.pose_rate < SELDOM
 
 
 class Departure:
@@ -65,6 +67,7 @@ class Departure:
         self._limits, self._guard = limits, guard
         self._checks = needs_trial(limits)
         self._longest = min(trial_metres(limits), limits.max_stray / 2)  # metres of a trial
+        self._least = max(2 * limits.noise, SHORT)
         self.phase = Phase.WAITING if self._checks or limits.leeway else Phase.GONE
         self.holds = False  # a current has carried it, so that it cannot wait idle
         self.clear = (math.inf, math.inf)  # metres astern and ahead that the robots nearby leave it, in space
@@ -184,7 +187,7 @@ class Departure:
             return STILL
         if self._trial and self._trial.sets_off(seconds):  # the one before may have coasted closer meanwhile
             room = self._rooms(line, s, self._axis)[self._trial.metres < 0]
-            if room < 2 * limits.noise:
+            if room < self._least:
                 self.phase, self._trial = Phase.PASSED, None
             else:
                 self._trial.shorten(room)
@@ -324,22 +327,28 @@ class Departure:
     def _begin_trial(self, axis: Vector, drift: Vector, yaw: float) -> None:
         """Its commands may reach any vehicle that has not passed, so it looks for a move that all have room for."""
         assert self._word
-        doubtful = [it for _, it in self._others() if it.phase in (Phase.WAITING, Phase.FAILED)]
         noise, own = self._limits.noise, self._word
+        doubtful = [
+            it
+            for _, it in self._others()
+            if it.phase in (Phase.WAITING, Phase.FAILED)
+            or (it.phase == Phase.PASSED and max(it.ahead, it.astern) < self._least)  # for want of room
+        ]
         # Less than 3σ hardly shows on a weak vehicle, and the others have that margin beyond any room.
         ahead = min([own.ahead, *(it.ahead and max(it.ahead, 3 * noise) for it in doubtful)])
         astern = min([own.astern, *(it.astern and max(it.astern, 3 * noise) for it in doubtful)])
         common, self._heading = max(ahead, -astern, key=abs), math.nan
-        if abs(common) < 2 * noise and not (self._named or self.holds or math.isnan(yaw)):
+        if abs(common) < self._least and not (self._named or self.holds or math.isnan(yaw)):
             self.phase, self._heading = Phase.TRYING, yaw
             fastest = min(self._limits.max_speed, self._limits.max_turn_rate * self._lever)
             self._trial = Trial(replace(self._limits, max_speed=fastest), TURN * self._lever)
             return
-        most = math.inf if self._named or not doubtful else 3 * noise  # it may be out of another's room
+        # It may be out of another's room.
+        most = math.inf if self._named or not doubtful else max(3 * noise, SHORT)
         alone = math.copysign(min(max(own.ahead, own.astern), most), own.ahead - own.astern)
         for room in (0.0 if self._named else common, alone):
             metres = math.copysign(min(abs(room), self._longest), room)
-            if abs(metres) >= 2 * noise:
+            if abs(metres) >= self._least:
                 self.phase, self._trial, self._axis = Phase.TRYING, Trial(self._limits, metres), axis
                 self._carried, self._twice = self.holds * dot(drift, axis), abs(room) > 1.99 * abs(metres)
                 return

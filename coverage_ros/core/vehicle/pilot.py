@@ -175,6 +175,8 @@ class Pilot:
         self.check.proven |= self.departure.proven
         if needs_trial(self._limits) and not (self.departure.waits or self._limits.leeway):
             self.nudge.active = not self.departure.proven  # it had no room for a trial
+            self.nudge.see(now, self.motion.point)
+            self.nudge.interrupt()
         if self.departure.phase is Phase.FAILED:
             self._guard.distrust(State.MISNAMED)
             return HALT
