@@ -111,6 +111,10 @@ AWKWARD = {
     "a robot rejoins at the join of a closed route that has moved": ("dynamic", 15000491, False),
     "two robots pulse on both sides of a corner": ("dynamic", 15000037, False),
     "a drone is added beside one that makes its trial": ("dynamic", 15000272, True),
+    "a lone probe passes a true step after the field has changed": ("sweep", 17000094, False),
+    "three spikes in a row fall on a step of ρ": ("dynamic", 17000293, False),
+    "a packed drone's wheels stick on the way out of its trial": ("sweep", 17000603, False),
+    "a drone rests inside a corner that has moved": ("static", 17000670, False),
     "a rover rejoins from beyond an end": ("static", 14000338, False),
 }
 

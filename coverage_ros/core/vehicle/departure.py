@@ -1,6 +1,6 @@
 """How a fleet sets off where poses alone would not keep it safe. The drivers agree on it through their reports.
 
-Slow vehicles with noisy poses show a wrong name only after metres, and two of them take each other for a current.
+Vehicles with slow, noisy or seldom poses show a wrong name too late, and two of them take each other for a current.
 So they first make a trial move, one at a time from the left, and nobody sets off until all have. Where no move suits
 every vehicle that might take the command, the first trial is a turn on the spot, which needs no room.
 

@@ -100,3 +100,17 @@ def test_a_convoy_does_not_run_into_a_weak_leader(seed):
     fleet = fleet_of(SLOW_BOATS | keys | {"seed": seed}, 150, faults={"pose_noise": 0.5})
     fleet.robots["robot_3"].efficiency = 0.6
     assert least_gap(paths(fleet, 40)) > 8 - 2 * 0.5  # poses with that σ cannot show less
+
+
+@pytest.mark.parametrize("start", [[0.3, 0.75, 3.0], "left"])
+def test_floats_with_each_others_name_are_found_though_their_poses_are_exact(start):
+    """The first two want to go the same way, so each would bear out the other's nudge."""
+    floats = {"pose_rate": 1, "response_time": 0.5, "max_speed": 0.3, "max_acceleration": 0.3, "min_gap": 0.2}
+    fleet = fleet_of({**floats, "count": 3, "start": start, "noise": 0.005}, 6)
+    a, b = fleet.robots["robot_2"], fleet.robots["robot_1" if start != "left" else "robot_3"]
+    a.tracker.body, b.tracker.body, a.follower, b.follower = b.body, a.body, b.follower, a.follower
+    assert least_gap(paths(fleet, 90)) > (0.16 if start == "left" else 0.2)
+    # With no room for a trial of its own, the second cannot be cleared, and waits.
+    assert a.loop.state.latched and (
+        b.loop.state is State.CHECKING if start == "left" else b.loop.state.latched
+    )
