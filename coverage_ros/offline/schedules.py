@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from ..core.density import Uniform
 from ..core.line import Line
-from ..core.vehicle.departure import FOLLOWING, NOISY
+from ..core.vehicle.convoy import FOLLOWING, NOISY
 from ..core.vehicle.guard import State
 from ..scenario.admission import Refused
 from ..scenario.limits import limits_of

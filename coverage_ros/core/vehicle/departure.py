@@ -4,9 +4,7 @@ Vehicles with slow, noisy or seldom poses show a wrong name too late, and two of
 So they first make a trial move, one at a time from the left, and nobody sets off until all have. Where no move suits
 every vehicle that might take the command, the first trial is a turn on the spot, which needs no room.
 
-A vehicle that may drift, and starts inside its margins, cannot wait for that, nor for its poses to show a gap
-opening. It leaves in convoy: through the water, a little slower than the neighbour that it follows. While one of
-the convoy is beyond a limit, those ahead of it keep going, whatever their goals.
+A vehicle that may drift, and starts inside its margins, cannot wait for that. It leaves in a `Convoy`.
 """
 
 from __future__ import annotations
@@ -14,48 +12,29 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from enum import IntEnum
-from typing import NamedTuple
 
 from ..line import Line, Vector
 from ..period import TICK
+from .convoy import AVERAGED as AVERAGED
+from .convoy import FOLLOWING as FOLLOWING
+from .convoy import NOISY as NOISY
+from .convoy import Convoy
 from .guard import Guard
 from .identity import Trial, trial_metres
-from .keep_out import Walls, speeds_along
+from .keep_out import Walls
 from .limits import LAG, Limits
+from .report import Phase as Phase
 from .report import Report
+from .report import Word as Word
 from .states import State
 from .vectors import STILL, dot
 
-NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 SELDOM = 2.0  # poses a second; with fewer, it takes too long however exact they are
 SHORT = 0.03  # metres; no trial is shorter
-FOLLOWING = 0.85  # of the speed of the vehicle ahead
-AVERAGED = 5  # poses over which a convoy's gaps are
 CORNER = 0.5  # the cosine of a turn, round which vehicles that drift together close in by 13%
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
-URGED = 3  # times the greatest drift: the speed through the water of a convoy that is being carried off
-LONGEST_CONVOY = 20  # lags for which a recall waits for one
 TURN = 0.6  # radians of a trial on the spot
 SAME_PLACE = 0.005  # metres; a report from here is the vehicle's own
-
-
-class Phase(IntEnum):
-    WAITING = 1
-    TRYING = 2
-    PASSED = 3
-    FAILED = 4
-    CONVOY = 5
-    GONE = 6
-
-
-class Word(NamedTuple):
-    """`Report.departure`."""
-
-    phase: float
-    place: float  # where it began
-    ahead: float = 0.0  # metres of room for a trial along its axis; in a convoy, its speed along the line
-    astern: float = 0.0  # in a convoy, the way that it has to go because it is beyond a limit: 1, -1 or 0
 
 
 def needs_trial(limits: Limits) -> bool:
@@ -72,13 +51,12 @@ class Departure:
         self.holds = False  # a current has carried it, so that it cannot wait idle
         self.clear = (math.inf, math.inf)  # metres astern and ahead that the robots nearby leave it, in space
         self.proven = False  # by a trial
-        self._packed = False  # it has been within a margin of another, in a convoy
         self.turn = 0.0  # radians a second, with the velocity of the last `step`
         self._alone = False  # others are under way
         self._word: Word | None = None
         self._heard: dict[str, tuple[float, State, Word]] = {}
-        self._began = self._joined = self._now = self._speed = self._first_off = 0.0
-        self._short = [0.0, 0.0]  # in a convoy, the mean metres by which each gap is under min_gap
+        self._began = self._now = self._first_off = 0.0
+        self._convoy: Convoy | None = None
         self._trial: Trial | None = None
         self._heading = math.nan  # at the beginning of a trial that is a turn
         self._named = False  # such a trial has shown that the poses are its own
@@ -89,7 +67,8 @@ class Departure:
 
     @property
     def word(self) -> tuple[float, ...]:
-        return tuple(self._word._replace(phase=float(self.phase))) if self._word else ()
+        word = self._convoy.word if self._convoy else self._word
+        return tuple(word._replace(phase=float(self.phase))) if word else ()
 
     @property
     def waits(self) -> bool:
@@ -99,8 +78,7 @@ class Departure:
     @property
     def needed(self) -> bool:
         """It may not leave the line yet: it has to show its name, or others are following it."""
-        young = self._now - self._joined < LONGEST_CONVOY * self._limits.lag
-        return self.waits or (self.phase is Phase.CONVOY and young)
+        return self.waits or bool(self._convoy and self._convoy.young)
 
     @property
     def swing(self) -> float:
@@ -208,61 +186,21 @@ class Departure:
         self, now: float, line: Line, s: float, to_go: float, wanted: float, walls: Walls = ()
     ) -> float | None:
         """In a convoy: its speed along the line through the water, or None if it may go as it `wanted`."""
-        assert self._word
-        limits, seconds, self._now = self._limits, max(now - self._now, 0.0), now
-        margin, rooms = limits.clearance - limits.min_gap, [self._guard.room(0), self._guard.room(1)]
-        self._packed |= min(self._guard.gap(0), self._guard.gap(1)) < limits.clearance
-        self._packed &= self.needed
-        left, right = (self._guard.spare(side) < -7 * limits.noise - SAME_PLACE for side in (0, 1))
-        self._word = self._word._replace(astern=float(left - right))
-        urge = self.urge(line)
-        free = min(rooms) > (margin / 2 if abs(self._speed) > limits.drift else -margin / 50)
-        if not limits.leeway or (free and not urge):
+        assert self._convoy
+        self._now = now
+        speed = self._convoy.speed(now, line, s, to_go, wanted, walls, [it for _, it in self._others()])
+        if self._convoy.over:
             self._leave()
-            return None
-        speed, share = None, seconds / (seconds + AVERAGED / limits.pose_rate)
-        for side, sign in enumerate((-1, 1)):
-            beside = ((sign * line.between(self._word.place, it.place), it) for _, it in self._others())
-            metres, leader = min((it for it in beside if it[0] > 0), default=(math.inf, self._word))
-            short = max(limits.min_gap - self._guard.sensed(side), -margin)
-            self._short[side] += share * (short - self._short[side])
-            if rooms[side] > margin / 2:
-                continue
-            heard = metres < limits.clearance and leader.phase == Phase.CONVOY
-            bend = dot(line.tangent(s), line.tangent(s + sign * limits.min_gap))
-            in_line = bend > (1 + FOLLOWING) / 2  # round a corner, it would close in
-            if walls and not in_line and speeds_along(line.tangent(s), walls)[side]:
-                continue  # or, right at a sharp one, draw away
-            away = max(sign * leader.ahead, 0.0) if heard and in_line else 0.0
-            following = min(FOLLOWING * away, (URGED if urge else 2) * limits.drift)
-            if limits.noise < NOISY:  # its poses can show that the gap is opening
-                following = min(following, max(self._guard.spare(side), 0.0) / limits.lag)
-            else:  # only their mean can show that it gains on a weak leader
-                following *= min(max(1.5 - 2 * self._short[side] / limits.noise, 0.0), 1.0)
-            pressed = rooms[1 - side] < 0 or sign * to_go > 0 or sign == urge
-            if sign * wanted > following:
-                speed = sign * following if rooms[side] < -margin / 8 else speed
-            elif pressed and following:
-                speed = sign * following
         return speed
 
     def urge(self, line: Line) -> int:
-        """The way in which its convoy has to go, since one of it has been carried beyond a limit; or else 0."""
-        if not (self.phase is Phase.CONVOY and self._packed and self._word):
-            return 0
-        here = self._word.place
-        words = [self._word, *(it for _, it in self._others() if it.phase == Phase.CONVOY)]
-        ways = [it.astern for it in words if it.astern * line.between(it.place, here) >= 0]
-        return (1 in ways) - (-1 in ways)
+        """The way in which its convoy has to go, or else 0."""
+        return self._convoy.urge(line, [it for _, it in self._others()]) if self._convoy else 0
 
     def commanded(self, speed: float, seconds: float) -> None:
-        """In a convoy: its command along the line. It tells of a rise as its hull follows, and of a fall at once."""
-        if self._word:
-            rising = speed * self._speed >= self._speed**2
-            share = seconds / (seconds + self._limits.response_time / 2 + 0.1) if rising else 1.0
-            self._speed += share * ((speed if speed * self._speed >= 0 else 0.0) - self._speed)
-            step = self._limits.max_speed / 50
-            self._word = self._word._replace(ahead=step * math.trunc(self._speed / step))
+        """Its command along the line, which those behind it in a convoy go by."""
+        if self._convoy:
+            self._convoy.commanded(speed, seconds)
 
     def _pinched(self, line: Line, s: float, side: int) -> bool:
         """It has drifted out of room. Until it is proven, that may be no current, but another vehicle's trial."""
@@ -296,11 +234,11 @@ class Departure:
     def _join_convoy(self) -> None:
         """It is in one until its poses show room on both sides."""
         assert self._word
-        self.phase, self._trial, self._word = Phase.CONVOY, None, Word(Phase.CONVOY, self._word.place)
-        self._joined = self._now
+        self.phase, self._trial = Phase.CONVOY, None
+        self._convoy = Convoy(self._limits, self._guard, self._now, self._word.place)
 
     def _leave(self) -> None:
-        self.phase, self._word, self._heard = Phase.GONE, None, {}
+        self.phase, self._word, self._convoy, self._heard = Phase.GONE, None, None, {}
 
     def _others(self) -> Iterator[tuple[State, Word]]:
         assert self._word

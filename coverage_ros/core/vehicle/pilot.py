@@ -6,7 +6,8 @@ import math
 
 from ..line import Vector
 from .bends import bends_of
-from .departure import URGED, Departure, Phase, needs_trial
+from .convoy import URGED
+from .departure import Departure, Phase, needs_trial
 from .dodge import Dodge
 from .guard import Guard, Limits, Outlook, Permit, State
 from .keep_out import Ball, Walls, cones_round, spare_along, speeds_along, walls_round

@@ -3,9 +3,28 @@
 from __future__ import annotations
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 from .states import State
+
+
+class Phase(IntEnum):
+    WAITING = 1
+    TRYING = 2
+    PASSED = 3
+    FAILED = 4
+    CONVOY = 5
+    GONE = 6
+
+
+class Word(NamedTuple):
+    """`Report.departure`."""
+
+    phase: float
+    place: float  # where it began
+    ahead: float = 0.0  # metres of room for a trial along its axis; in a convoy, its speed along the line
+    astern: float = 0.0  # in a convoy, the way that it has to go because it is beyond a limit: 1, -1 or 0
 
 
 class Report(NamedTuple):
