@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from .settings import Settings
 
 OVERLAP = 6  # cells to go on for, over ground that the neighbour has measured, so that probes can be compared
+MOST_TRIES = 20  # runs for one place, after which it counts as out of reach
 
 
 class Side(NamedTuple):
@@ -34,10 +36,13 @@ class Explorer:
         self.leftwards = False  # which way it sets off when both are as near
         self._progress: tuple[float, float] | None = None  # when it last got further, and to where
         self._has_moved = False
+        self._tries: Counter[int] = Counter()  # by cell
         self.made_way = False  # once is enough for a survey and a neighbour
 
     def plan(self, now: float, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
         """`wanted` ascends, and lies within the limits."""
+        for cell in [cell for cell, tries in self._tries.items() if tries >= MOST_TRIES]:
+            wanted = [it for it in wanted if abs(it / self._cell - cell) > OVERLAP]
         if self.target is not None:
             sign, side = 2 * self._side - 1, sides[self._side]
             ahead = self._run(x, self._side, side, wanted, under_way=True)
@@ -52,9 +57,12 @@ class Explorer:
         self._side = 0 if left < right + (3 if self.leftwards else -3) * self._cell else 1
         run = runs[self._side]
         self.target, self._progress = None if run is None else run[1], (now, x)
+        if run:
+            self._tries[math.floor((x + (2 * self._side - 1) * run[0]) / self._cell)] += 1
 
     def try_again(self) -> None:
         """What kept it far short was no margin of its guard but a robot, which may have gone since."""
+        self._tries.clear()
         self.short = [it if it < self._gap / 2 else 0.0 for it in self.short]
 
     def make_way(self, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
