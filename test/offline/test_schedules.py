@@ -104,7 +104,6 @@ AWKWARD = {
     "a fast robot's pose steps to the middle of a ring": ("static", 12000148, False, False, True),
     "a drone comes back far behind its setpoint": ("sweep", 14000296, False, False, True),
     "a strip of ρ gives two samples": ("dynamic", 12000631, False),
-    "a current carries a packed fleet into a sharp corner": ("static", 15000089, False, False, True),
     "a weak drone takes its motors for a drift": ("static", 15000056, True),
     "a weak boat meets a current round a corner": ("dynamic", 15005353, True),
     "a pose comes back beside the join of a closed route": ("dynamic", 15000455, False),
@@ -115,6 +114,10 @@ AWKWARD = {
     "three spikes in a row fall on a step of ρ": ("dynamic", 17000293, False),
     "a packed drone's wheels stick on the way out of its trial": ("sweep", 17000603, False),
     "a drone rests inside a corner that has moved": ("static", 17000670, False),
+    "a float's pose steps past its neighbour between two fixes": ("static", 18000264, False),
+    "a fast robot's stuck wheels have used up its room": ("dynamic", 18000505, False),
+    "a rover has to brush past a dead one across a corner": ("sweep", 18000906, False),
+    "two probes keep each other from the last hole": ("sweep", 18000896, False),
     "a rover rejoins from beyond an end": ("static", 14000338, False),
 }
 
@@ -124,6 +127,13 @@ AWKWARD = {
 def test_awkward_schedules_heal(case):
     outcome = run_schedule(*case)
     assert outcome.failure is None, "\n".join(outcome.story)
+
+
+@pytest.mark.slow
+def test_a_fleet_packed_round_a_sharp_corner_loses_only_what_the_current_takes_before_it_is_known():
+    outcome = run_schedule("static", 15000089, perimeter=True)
+    assert outcome.hazards == (GRAZE,) and outcome.ratio < 1.01, "\n".join(outcome.story)
+    assert outcome.least_gap > 0.3 - 0.084 * 0.35  # the current, for one lag
 
 
 PACKED_DRONES = {

@@ -198,7 +198,8 @@ class VehicleLoop:
         """Whoever starts the fleet vouches for its poses."""
         if self.guard.latch and not self.guard.latch.displaced:
             self._forget()  # what it has learnt came from poses that were wrong
-        if self.pose and (self.guard.stopped or self.guard.latch or self.state is State.NO_AGENT):
+        held = self.guard.stopped or self.guard.latch or self.state is State.NO_AGENT
+        if self.pose and (held or (self.state is State.BLOCKED and self._pilot.check.stalled)):
             self._pilot.begin_at(self.pose.point)
         self._suspects.clear()
         self.guard.start()
@@ -226,6 +227,8 @@ class VehicleLoop:
             s, off = self._line.locate(pose.point)
         was_displaced = guard.latch and guard.latch.displaced
         guard.whereabouts.unconfirmed = check.doubt
+        steady = before and check.proven and not check.repeating
+        guard.whereabouts.expected = tuple(self._pilot.motion.moved) if steady else ()
         guard.pose(now, taken_at, pose.point, s, off, pose.yaw if self._needs_heading else math.nan)
         if not math.isfinite(s + off):
             return

@@ -48,7 +48,7 @@ class MotionCheck:
         self._rear = point  # the furthest back that it has been since the anchor, with the noise filtered
         self._waited = self._tried = self._fastest = self._followed = self._in_flight = 0.0
         self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
-        self._yaw, self._turned, self._repeating = math.nan, 0.0, False
+        self._yaw, self._turned, self.repeating = math.nan, 0.0, False
         self._suspected = False
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
         self.leap, self._beyond = Leap(self._limits), 0.0  # the latter: metres of the last step, unexplained
@@ -74,9 +74,7 @@ class MotionCheck:
     @property
     def frozen(self) -> bool:
         """Its pose has been a mere repeat for so long that the next to differ shows old motion, not a drift."""
-        return (
-            self._repeating and self._unchanged_for > 2 * self._limits.lag and self.unconfirmed > self._step
-        )
+        return self.repeating and self._unchanged_for > 2 * self._limits.lag and self.unconfirmed > self._step
 
     @property
     def held_back(self) -> bool:
@@ -125,7 +123,7 @@ class MotionCheck:
             self._waited = self._still_for = 0.0
         self._meant = meant
         self._turned += turn * seconds
-        if self._repeating and self._motion.drifting:  # a pose that does not change bears out no drift either
+        if self.repeating and self._motion.drifting:  # a pose that does not change bears out no drift either
             (u, v, w), (x, y, z) = meant, self._motion.drift
             meant = (u - x, v - y, w - z)
         if meant != STILL:
@@ -134,7 +132,7 @@ class MotionCheck:
             self.unconfirmed = max(self.unconfirmed, math.hypot(*self._asked))  # turning back undoes nothing
             speed = math.hypot(u, v, w)
             self._fastest = max(self._fastest, speed)
-            if self._motion.drifting and not (self._repeating or self._limits.max_drift):
+            if self._motion.drifting and not (self.repeating or self._limits.max_drift):
                 speed = min(speed, math.dist(meant, self._motion.drift))  # that may be only weak motors
             self._pushed |= speed >= 0.99 * self.firm
         if self.unconfirmed:
@@ -176,8 +174,8 @@ class MotionCheck:
         """Two poses, `seconds` apart; the later was `age` old when it came."""
         if self._turned and not abs(yaw - self._yaw) < TURNED:
             self._yaw, self._turned = yaw, 0.0
-        repeated, self._repeating, self._beyond = self._repeating, point == before, 0.0
-        if self._repeating:
+        repeated, self.repeating, self._beyond = self.repeating, point == before, 0.0
+        if self.repeating:
             return None
         self._unchanged_for = 0.0
         self._note_progress(point, age)

@@ -104,7 +104,7 @@ class Differential:
             ahead = math.copysign(min(abs(ahead), max(abs(permit.to_go), 5 * limits.noise)), ahead)
         target_x, target_y, _ = self.line.point(s + ahead)
         course = math.atan2(target_y - y, target_x - x)
-        if self._rejoining and walls and permit.speed:
+        if walls and permit.speed and (self._rejoining or not limits.leeway):  # else see `_way_out`
             back = (pace * math.cos(course), pace * math.sin(course), 0.0)
             if share_allowed(back, STILL, walls) < WALLED:  # it goes on beside the line until it is past
                 u, v, _ = slide(mix(STILL, self.line.tangent(s + ahead), permit.speed), STILL, walls)

@@ -45,6 +45,7 @@ class Whereabouts:
         self.compass = True  # its heading is measured, not worked out from its course
         self._near_zero = AT_ZERO + 3 * limits.noise
         self.unconfirmed = 0.0  # metres that it may have gone while its poses stood still
+        self.expected: tuple[float, ...] = ()  # the step that its commands should have made, if that is known
         self.apart = math.inf  # metres to the nearer of its neighbours
         self.drift = limits.max_drift or 0.0  # metres a second
         self.point: tuple[float, ...] = ()  # of the last trusted pose
@@ -130,6 +131,8 @@ class Whereabouts:
             aside = math.inf if self._commanded_at is None else max(limits.max_stray, limits.reach(0.0))
             correction = min(TOWARDS * self.apart, aside)
             most = min(most, max(correction, moved + SLIP + 8 * limits.noise))
+            if self._surprise(point) - self.drift * seconds > max(self.apart, SLIP + 8 * limits.noise):
+                return State.JUMPED  # with few poses, a step that is no longer than its drive can pass one
         if step > SLIP and self._was_reset(
             point, driven
         ):  # then its speed has to explain the step, not its top speed
@@ -140,6 +143,13 @@ class Whereabouts:
         ):
             return State.MOVED if by_hand and not self.zero else State.JUMPED
         return None
+
+    def _surprise(self, point: tuple[float, ...]) -> float:
+        """Metres from where it was expected, beyond what weak motors would explain."""
+        if not self.expected:
+            return 0.0
+        there = [a + b for a, b in zip(self.point, self.expected, strict=True)]
+        return math.dist(point, there) - 0.75 * math.hypot(*self.expected)
 
     def _swing(self, point: tuple[float, ...], seconds: float, by_hand: bool) -> float:
         """The greatest change of heading that is no jump. At a pose a second, its top rate would explain any."""
