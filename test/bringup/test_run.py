@@ -79,7 +79,8 @@ def test_motion_is_physical_while_the_dynamic_law_pushes_a_packed_fleet(coverage
 
     logs = [probe.record(Odometry, f"/robot_{i}/odom") for i in range(1, 5)]
     robots = {"count": 4, "start": "left", "max_speed": 1, "max_acceleration": 4}
-    _, result = settle(coverage_ros, tmp_path, "--animate", law="dynamic", line={"length": 4}, robots=robots)
+    options = ("--animate", "--speed", "1")  # any faster, it can be over before the probe has discovered it
+    _, result = settle(coverage_ros, tmp_path, *options, law="dynamic", line={"length": 4}, robots=robots)
     tracks = [
         {it.header.stamp.sec + it.header.stamp.nanosec * 1e-9: it.pose.pose.position.x for _, it in log}
         for log in logs
