@@ -24,7 +24,7 @@ class Referee:
         self._points: dict[str, Vector] = {}
         self._line = fleet.line
         self._order: list[str] = []
-        self._on_duty, self._first_count = set(fleet.robots), len(fleet.robots)
+        self._on_duty = set(fleet.robots)
         self._first_gaps: dict[tuple[str, str], float] = {}
 
     def fail(self, what: str, graze: bool = False) -> None:
@@ -71,7 +71,9 @@ class Referee:
                 self.fail(f"straying: {name} is {off:.3f} m off the line")
             elif beyond > OVERSHOOT + 3 * limits.noise and not moved:
                 # The last of a packed fleet drifts until each of the others has made room.
-                carried = limits.leeway * self._first_count * bool(fleet.scenario.faults.current)
+                carried = (
+                    limits.leeway * len(fleet.scenario.robots.names) * bool(fleet.scenario.faults.current)
+                )
                 began = math.dist(robot.zero.point, self._points[name])
                 self.fail(f"end: {name} is at {robot.s:.3f} m", graze=began < carried)
 

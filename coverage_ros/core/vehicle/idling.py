@@ -11,13 +11,13 @@ from collections import deque
 import numpy as np
 
 from ..line import Vector
+from .identity import SURE
 from .limits import Limits
 from .motion_check import STEP
 from .vectors import STILL, mix
 
 WINDOW = 6  # lags of poses that are kept
 LONGEST = 2  # lags of poses that have to do, however noisy they are
-SURE = 4.0  # standard errors
 
 
 class Idling:
@@ -38,9 +38,10 @@ class Idling:
         poses.append((at, *point))
         while not 0 <= at - poses[0][0] <= WINDOW * limits.lag:
             poses.popleft()
-        rows = np.array(poses)
+        rows = np.array(poses, float)
         mean = rows.mean(axis=0)
-        spread, x, y, z = ((rows - mean)[:, 0] @ (rows - mean)).tolist()
+        rows -= mean
+        spread, x, y, z = (rows[:, 0] @ rows).tolist()
         self._mid_time, a, b, c = mean.tolist()
         self._mid_point, self._spread = (a, b, c), spread
         self.drift, self.known = STILL, False  # after a silence, one pose may be all that is left

@@ -15,6 +15,7 @@ LAG = 1 / POSE_RATE + RESPONSE_TIME  # `Limits.lag` of such a vehicle
 REACTION = LAG + TICKS
 GAIN = 3.0  # speed per metre still to go, about, that a vehicle gets if it answers at once
 QUICKEST_GAIN = 5.4  # `Limits.gain` for that: the lead of `RESPONSE_TIME` takes the rest
+SLOWEST = 0.25  # a vehicle that reaches this share of a commanded speed is slow, and not held back by drift
 CORRECTION = 0.2  # metres by which a localiser may correct itself in one step
 EXCESS = 0.025  # metres of unexplained motion, with the noise on top, that are a mismatch
 # The difference of two poses has a σ of √2 times that of one.

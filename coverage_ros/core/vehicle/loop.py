@@ -136,8 +136,8 @@ class VehicleLoop:
         self._asleep = False
 
     @property
-    def _awaits_its_trial(self) -> bool:
-        """On an errand it has no ranges to its neighbours, by which to size a trial move."""
+    def _must_stay(self) -> bool:
+        """On an errand it has no ranges to its neighbours, by which to size a trial move or to lead a convoy."""
         leaves = self._errand.state is State.LEAVING and self._pilot.departure.needed
         return self._line is self._route and (leaves or self.state is State.CHECKING)
 
@@ -284,7 +284,7 @@ class VehicleLoop:
             return HALT
         if self.state is State.WAITING and guard.out_of_sight and not self._errand.state:
             self.rejoin()
-        if self._errand.state and not self._awaits_its_trial:
+        if self._errand.state and not self._must_stay:
             self._run_errand(now, pose)
         self._setpoint.follow(self._line, self._s)
         ahead = self._setpoint if self.state.driving else None

@@ -10,9 +10,9 @@ import math
 
 from ..line import Vector
 from .guard import Limits
+from .limits import SLOWEST as SLOWEST
 from .steering import STILL
 
-SLOWEST = 0.25  # a vehicle that reaches this share of a commanded speed is slow, and not held back by drift
 NO_DRIFT = 1e-6  # metres a second
 MOST_DRIFT = 1.2  # times `Limits.drift`: an estimate may overshoot
 WEAKEST = 0.6  # a vehicle that reaches this share of a commanded speed still holds against a declared drift

@@ -18,6 +18,7 @@ from collections.abc import Mapping
 
 from ..line import Vector
 from .identity import LEAST_SHARE, Trial
+from .identity import SURE as SURE
 from .idling import Idling
 from .limits import STEP_SIGMAS, TICKS, Limits
 from .motion import SLOWEST
@@ -31,7 +32,6 @@ FOLLOWS = 0.5  # of what was asked
 MOST = 0.75  # of a nudge; two vehicles that creep the same way by less would bear each other out
 # As `Report.departure`: its pose has moved unbidden; that has come back again; its pose has not followed.
 MOVED, STIRRED, TRYING = (-1.0,), (-2.0,), (-3.0,)
-SURE = 4.0  # standard errors
 BACK = 0.9  # of a nudge: how far a trial goes back, towards a neighbour that may be right at min_gap
 BRISK = 1.4  # times the greatest dead-band: the top speed of a move of which that leaves half
 TURNED = 0.3  # radians; a marker that is off the axis has then moved too

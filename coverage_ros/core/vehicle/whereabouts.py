@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from ..period import TICK
-from .limits import CORRECTION, Limits
+from .limits import CORRECTION, SLOWEST, Limits
 from .states import State
 
 HEADING_JUMP = 1.0  # radians beyond what its turning explains
@@ -149,7 +149,7 @@ class Whereabouts:
         if not self.expected:
             return 0.0
         there = [a + b for a, b in zip(self.point, self.expected, strict=True)]
-        return math.dist(point, there) - 0.75 * math.hypot(*self.expected)
+        return math.dist(point, there) - (1 - SLOWEST) * math.hypot(*self.expected)
 
     def _swing(self, point: tuple[float, ...], seconds: float, by_hand: bool) -> float:
         """The greatest change of heading that is no jump. At a pose a second, its top rate would explain any."""
