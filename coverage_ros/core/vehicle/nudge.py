@@ -7,7 +7,8 @@ that carries it further than a nudge could. One that declares a drift first meas
 its poses.
 
 A dead-band can swallow a move that is too short to gain speed. A pose that never follows such a one proves nothing
-alone. It takes another vehicle whose pose was *stirred*, out and back with no command of its own.
+alone. It takes another vehicle whose pose was *stirred*, out and back with no command of its own, or else a second
+nudge, in pulses that must move any vehicle. There is no third.
 """
 
 from __future__ import annotations
@@ -43,6 +44,7 @@ class Nudge:
         self._limits, self.active, self._dead_band = limits, wanted, dead_band
         self._spent = 0.0  # metres that it was asked to go between turns
         self.fault: State | None = None
+        self._moved_unbidden = False  # in an earlier rest
         sigmas = max(STEP_SIGMAS / math.sqrt(limits.pose_rate), STEP_SIGMAS / 2)  # quick poses average out
         self._metres = max(SHARE * limits.min_gap, 10 * STEP + sigmas * limits.noise)
         # Seconds of a rest: until a nudge has shown, and until the others have said what they saw.
@@ -70,6 +72,8 @@ class Nudge:
         """Its moves count from here."""
         self._anchor, self._count = self._point, len(self._poses)
         self._asked, self._turned, self._allowed = STILL, 0.0, self._metres
+        self._widest = 0.0  # the most that was asked, before any turning back
+        self._still = True  # its pose has done nothing that noise would not
         self._rested = self._idle = self._furthest = 0.0  # `_idle`: seconds since any trial was under way
         self._trial: Trial | None = None
         self._word: tuple[float, ...] = ()
@@ -86,6 +90,15 @@ class Nudge:
         return self.active and (self._rested > 0 or bool(self.idling and not self.idling.known))
 
     @property
+    def insists(self) -> bool:
+        """This is its second, which no dead-band may swallow."""
+        return self.active and self._allowed > self._metres
+
+    @property
+    def _made(self) -> bool:
+        return math.hypot(*self._asked) > MOST * self._metres
+
+    @property
     def most_speed(self) -> float:
         if not self.active:
             return math.inf
@@ -97,9 +110,8 @@ class Nudge:
         words = [it.departure for it in others.values() if self.active]
         if self._word in words:
             words.remove(self._word)
-        if (
-            TRYING in words and not self._rested
-        ):  # it lies idle meanwhile, in case that trial shows in its pose
+        if TRYING in words and not self._trial and (not self._rested or self._made):
+            # It lies idle meanwhile, in case that trial shows in its pose.
             self._anchor_here()
             self._rested = TICKS
         if self.rests:
@@ -149,25 +161,39 @@ class Nudge:
         blur = STEP + SURE * noise * math.sqrt(1 / max(self._count, 1) + 1 / max(len(self._poses), 1))
         blur += SURE / 2 * self.idling.error(self._seen_at) if self.idling else 0.0
         least = max(blur, SLOWEST * self._metres)
-        unbidden, made = moved > max(FASTEST * asked + blur, least), asked > MOST * self._metres
-        follows = made and along > max(least, moved / 2, FOLLOWS * asked)
-        drifts = moved > FASTEST * max(asked, self._metres) + blur  # no nudge leads that far
+        self._widest, self._still = max(self._widest, asked), self._still and moved <= blur
+        unbidden = moved > max(FASTEST * self._widest + blur, least)
+        follows = self._made and along > max(least, moved / 2, FOLLOWS * asked)
+        drifts = moved > FASTEST * max(asked, 2 * self._metres) + blur  # no nudge leads that far
         contrary = moved > least and along < moved / 2
         if drifts or (follows and not self._word):
             self.active = False
         elif self._rested or unbidden or asked >= self._allowed:
             self._rested, self._idle = self._rested + seconds, self._idle + seconds
-            if not made:
+            if not self._made:
                 self._watch(moved, least)
             elif self._trial:
                 self._try(self._trial, seconds)
             elif self._idle > self._shown and (contrary or self._heard & {MOVED, STIRRED}):
-                self._word, self._trial = TRYING, Trial(self._limits, -BACK * asked)
-            elif self._idle > self._shown + self._told:
-                # It may have been stuck, and so has nothing to go back over. One that noise may hide is made once more.
-                self.active = along < blur > asked / 3 and self._allowed == self._metres
-                self._allowed, self._rested, self._idle = 2 * self._metres, 0.0, 0.0
+                self._begin_trial(asked)
+            elif self._idle <= self._shown + self._told:
+                pass
+            elif along > blur:  # a weak vehicle
+                self.active = False
+            elif not self.insists:  # it may have been stuck, and so has nothing to go back over
+                self._insist()
+            elif self._still and blur < FOLLOWS * self._metres:
+                self.fault = State.NOT_MOVING
+            else:  # noise may have hidden it, or a current taken it back
+                self._begin_trial(asked)
             self.active &= not self.fault
+
+    def _insist(self) -> None:
+        self._allowed, self._rested, self._idle = 2 * self._metres, 0.0, 0.0
+        self._word, self._trial = (), None
+
+    def _begin_trial(self, asked: float) -> None:
+        self._word, self._trial = TRYING, Trial(self._limits, -BACK * asked)
 
     def _watch(self, moved: float, least: float) -> None:
         """Its pose may move unbidden. No drift comes back, as another's trial does."""
@@ -175,10 +201,11 @@ class Nudge:
         if self._furthest > max(least, FOLLOWS * self._metres):
             self._word = STIRRED if moved < self._furthest / 2 else self._word
         self._word = self._word or MOVED * (moved > least)
-        if self._word == STIRRED and self._another_failed:
+        if self._another_failed and (self._word == STIRRED or self._furthest > self._metres + least):
             self.fault = State.MISNAMED
         elif self._idle > 2 * self._shown + self._told:
-            self.active = self._word != MOVED or TRYING in self._heard  # else a slow drift, or a correction
+            if self._word == MOVED and TRYING not in self._heard:  # once is a correction, and twice a drift
+                self.active, self._moved_unbidden = not self._moved_unbidden, True
             self._anchor_here()
 
     def _try(self, trial: Trial, seconds: float) -> None:
@@ -190,6 +217,11 @@ class Nudge:
             self.fault = State.WRONG_WAY
         elif STIRRED in self._heard and not trial.verdict:
             self.fault = State.MISNAMED
-        elif self._idle > self._told and trial.failed and trial.top >= BRISK * self._dead_band:
+        elif trial.verdict or self._idle <= self._told:
+            self.active = not trial.verdict
+        elif trial.failed and (self.insists or trial.top >= BRISK * self._dead_band):
             self.fault = State.NOT_MOVING
-        self.active = not trial.verdict and self._idle <= self._told  # after that, the usual checks take over
+        elif self.insists:
+            self.active = False  # the noise has hidden it all, and the usual checks take over
+        else:
+            self._insist()

@@ -41,7 +41,7 @@ class Pilot:
         self.departure = Departure(limits, guard)
         self.nudge = Nudge(limits, not needs_trial(limits), math.inf if setpoints else self.check.firm)
         self.dodge = Dodge(limits, guard, recall_side)
-        self._pulses = Pulses(self.check.firm)
+        self._pulses, self._firm_pulses = Pulses(self.check.firm), Pulses(self.check.firm, self.check.firm)
         self._wary_for = 0.0 if limits.leeway else UNPACKING * limits.lag  # seconds of driving
         self.command = HALT  # the one in force, in the world frame
 
@@ -81,7 +81,7 @@ class Pilot:
             room = self._guard.room(self._along(self.command.velocity, s) > 0)
             metres = min(max((room - check.unseen) / 4, STEEPEST), 3 * check.telling)
             self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, metres)
-        pulse = self._pulses.speed * seconds  # metres
+        pulse = self._pulses_now.speed * seconds  # metres
         blur = self._guard.leap + 2 * pulse
         walls = walls_round(limits, others, pose.point, rest, check.unseen, blur) if others else ()
         if walls and self._wary_for > 0:
@@ -110,7 +110,8 @@ class Pilot:
         if self.nudge.active and self._rests(seconds, pose, permit, others):
             self._steering.steer(pose, s, Permit(State.STOPPED), seconds)
             self.departure.commanded(0.0, seconds)
-            return self._guard.latch or State.CHECKING, Command(self.nudge.velocity)
+            velocity = self._pulses_now.shape(self.nudge.velocity, seconds)
+            return self._guard.latch or State.CHECKING, Command(velocity)
         if self.departure.phase is Phase.GONE:
             return permit.state, self._follow(seconds, coasted, s, permit, walls)
         if not permit.state.driving:
@@ -122,6 +123,10 @@ class Pilot:
                 command = command or self._follow(seconds, coasted, s, permit, walls)
                 return self._guard.latch or State.CHECKING, command
         return self._in_convoy(now, seconds, coasted, s, permit, walls)
+
+    @property
+    def _pulses_now(self) -> Pulses:
+        return self._firm_pulses if self.nudge.insists and not self._setpoints else self._pulses
 
     def _rests(self, seconds: float, pose: Pose, permit: Permit, others: tuple[Ball, ...]) -> bool:
         """Whether it has to wait for the outcome of its first move."""
@@ -142,11 +147,11 @@ class Pilot:
 
     def _follow(self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls) -> Command:
         command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s, walls), walls)
-        if not self._pulses.speed:
+        if not self._pulses_now.speed:
             return command
         if permit.state is State.IN_PLACE and not permit.speed:
             self._pulses.arrive(seconds, self.check.stalled)
-        return Command(self._pulses.shape(command.velocity, seconds), command.turn)
+        return Command(self._pulses_now.shape(command.velocity, seconds), command.turn)
 
     def _drift_to_stem(self, s: float, walls: Walls) -> Vector:
         """One that nobody declared may be a false pose, so stemming it must not take the vehicle into a margin."""

@@ -11,9 +11,9 @@ RETRY = 5.0  # seconds in place, after which a vehicle may show that it needs no
 
 
 class Pulses:
-    def __init__(self, strongest: float) -> None:
+    def __init__(self, strongest: float, speed: float = 0.0) -> None:
         self._strongest = strongest
-        self.speed = 0.0  # of a pulse; 0 until the vehicle has failed to move
+        self.speed = speed  # of a pulse; 0 until the vehicle has failed to move
         self._owed = STILL  # metres
         self._needed_before = False
         self._rested, self._may_retry = 0.0, True
