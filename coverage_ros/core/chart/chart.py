@@ -74,8 +74,8 @@ class Chart:
         self.offset.close_survey(self.drift if on_time else math.inf)
         self.layers.clear()
         self._seen = _NO_RANGE
-        if not on_time:  # the cell that it stands in was entered in the old field
-            self._trail, self._line_mean = Trail(self._settings), 0.0
+        if not on_time:  # the cell that it stands in was entered in the old field, and the ends were read there
+            self._trail, self._line_mean, self.ends = Trail(self._settings), 0.0, [None, None]
         self.watch.begin_survey()
         self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time
 
@@ -189,9 +189,10 @@ class Chart:
         fleet, metres = self.fleet, max(self.fleet.metres, self._cell)
         # Behind an obstacle the floor stays what it was, since it is a share of the mean of the whole line.
         mean = fleet.mass / metres
-        if fleet.ends == 2:
+        if fleet.ends == 2 and not fleet.exploring and self._range is not _NO_RANGE:  # by a whole survey
             self._line_mean = mean
-        floor = max(self._settings.floor * (self._line_mean or mean), 1e-4 * mean, 1e-30)
+        line_mean = mean if fleet.ends == 2 else self._line_mean or mean
+        floor = max(self._settings.floor * line_mean, 1e-4 * mean, 1e-30)
         if self._settings.gradient:  # where there is only noise, spread evenly
             floor = max(floor, 5 * self.noise * fleet.robots / metres - mean)
             if not fleet.exploring:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .settings import Settings
 
 LONGEST_MEAN = 300  # samples
+PLAY = 2.0  # σ of a place, by which it has to turn back before the trail does
 
 
 class Crossing(NamedTuple):
@@ -35,6 +36,8 @@ class Trail:
         self._cell, self._longest_step = settings.cell, max(1.0, 3.5 / settings.rate)
         if settings.stepwise:
             self._longest_step = 3.5 * settings.stop_period
+        # Noise would carry it to and fro over a cell with no change of the reading, which flattens every slope.
+        self._play = PLAY * settings.range_noise * (settings.gradient and not settings.stepwise)
         self._last: tuple[float, float, float] | None = None
         self._entry: tuple[int, float, float] | None = None  # the last edge passed, when, and the value there
         self._area = self._samples = 0.0  # since then
@@ -44,6 +47,7 @@ class Trail:
         self._last, self._entry = (stamp, x, value), None
 
     def add(self, stamp: float, x: float, value: float) -> list[Crossing]:
+        x = min(max(self._last[1], x - self._play), x + self._play) if self._last else x
         last, self._last = self._last, (stamp, x, value)
         if last is None or not 0 <= stamp - last[0] <= self._longest_step:
             self._entry = None
