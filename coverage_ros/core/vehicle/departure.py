@@ -1,7 +1,7 @@
 """How a fleet sets off where poses alone would not keep it safe. The drivers agree on it through their reports.
 
 Vehicles with slow, noisy or seldom poses show a wrong name too late, and two of them take each other for a current.
-So they first make a trial move, one at a time from the left, and nobody sets off until all have. Where no move suits
+So they first make a trial move, one at a time, and nobody sets off until all have. Where no move suits
 every vehicle that might take the command, the first trial is a turn on the spot, which needs no room.
 
 A vehicle that may drift, and starts inside its margins, cannot wait for that. It leaves in a `Convoy`.
@@ -41,6 +41,11 @@ def needs_trial(limits: Limits) -> bool:
     return (limits.noise >= NOISY and limits.lag > LAG) or limits.pose_rate < SELDOM
 
 
+def _turn_of(word: Word) -> tuple[float, float]:
+    """The one with the least room goes first: it can least afford to wait, and it keeps the others' moves short."""
+    return min(word.ahead, word.astern), word.place
+
+
 class Departure:
     def __init__(self, limits: Limits, guard: Guard) -> None:
         self._limits, self._guard = limits, guard
@@ -68,6 +73,9 @@ class Departure:
     @property
     def word(self) -> tuple[float, ...]:
         word = self._convoy.word if self._convoy else self._word
+        if word and (trial := self._trial):
+            metres = 0.0 if self._turns else round(trial.metres * (1 + trial.stays_out), 3)
+            word = word._replace(ahead=max(metres, 0.0), astern=max(-metres, 0.0))
         return tuple(word._replace(phase=float(self.phase))) if word else ()
 
     @property
@@ -134,8 +142,7 @@ class Departure:
             self._began, self._first_off = now, off
             self._word = Word(self.phase, round(line.wrap(s), 3), *self._rooms(line, s, axis))
         carried = line.between(self._word.place, s)
-        tolerated = 0.0 if self._pinched(line, s, carried > 0) else 1.5 * trial_metres(limits)
-        self.holds |= abs(carried) > 3 * limits.noise + tolerated
+        self.holds |= abs(carried) > 3 * limits.noise + self._tolerated(line, s, carried > 0, axis)
         aside = off / limits.max_stray if off > self._first_off + 3 * limits.noise else 0.0
         if aside > ASIDE and not self.holds:  # a trial is open-loop, so it first has to come back
             self.holds, self._trial = True, None
@@ -169,10 +176,10 @@ class Departure:
                 self.phase, self._trial = Phase.PASSED, None
             else:
                 self._trial.shorten(room)
-        if self._trial and self._twice and self._trial.turns_back(seconds):
+        if self._trial and self._trial.turns_back(seconds):
             # A current may have brought it back already, or its wheels were stuck on the way out.
-            room = self._rooms(line, s, self._axis)[self._trial.metres > 0]
-            self._trial.stays_out = room <= 0
+            if self._rooms(line, s, self._axis)[self._trial.metres > 0] <= 0:
+                self._trial.find_no_way_back(self._twice)
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:
@@ -202,13 +209,19 @@ class Departure:
         if self._convoy:
             self._convoy.commanded(speed, seconds)
 
-    def _pinched(self, line: Line, s: float, side: int) -> bool:
-        """It has drifted out of room. Until it is proven, that may be no current, but another vehicle's trial."""
-        if (self._trial and not self._turns) or self._guard.spare(side) >= 0:
-            return False
-        at_the_end = (2 * side - 1) * (line.ends[side] - s) < 3 * self._limits.noise
-        mistaken = any(it.phase in (Phase.TRYING, Phase.FAILED) for _, it in self._others())
-        return at_the_end or self.proven or not mistaken
+    def _tolerated(self, line: Line, s: float, side: int, axis: Vector) -> float:
+        """Metres that it lets itself be carried to that side. Until it is proven, that may be another's trial."""
+        sign, usual = 2 * side - 1, 1.5 * trial_metres(self._limits)
+        if self._trial and not self._turns:
+            return usual
+        others = [] if self.proven else [it for _, it in self._others()]
+        forwards = sign * dot(line.tangent(s), axis) > 0
+        trials = [it.ahead if forwards else it.astern for it in others if it.phase == Phase.TRYING]
+        trials += [2 * self._longest for it in others if it.phase == Phase.FAILED]
+        if self._guard.spare(side) >= 0:
+            return max([usual, *trials])
+        at_the_end = sign * (line.ends[side] - s) < 3 * self._limits.noise
+        return 0.0 if at_the_end else max(trials, default=0.0)
 
     def _cannot_wait(self, line: Line, s: float) -> bool:
         """Idle vehicles drift together and keep their gaps. That ends at an end, at a corner, or when one holds."""
@@ -250,7 +263,7 @@ class Departure:
     def _before_us(self, all_of_them: bool = False) -> Iterator[bool]:
         assert self._word
         for state, word in self._others():
-            queues = word.phase == Phase.WAITING and (all_of_them or word.place < self._word.place)
+            queues = word.phase == Phase.WAITING and (all_of_them or _turn_of(word) < _turn_of(self._word))
             yield state is State.CHECKING and (queues or word.phase == Phase.TRYING)
 
     def _rooms(self, line: Line, s: float, axis: Vector) -> tuple[float, float]:

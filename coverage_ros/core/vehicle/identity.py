@@ -42,8 +42,24 @@ class Trial:
         return self._time <= self._rest < self._time + seconds
 
     def turns_back(self, seconds: float) -> bool:
-        """Whether its second rest ends within these seconds."""
-        return self._time <= self._leg + self._rest < self._time + seconds
+        """Whether a rest before a way back ends within these seconds."""
+        return 0 <= self._leg + self._rest - self._time % (2 * self._leg) < seconds
+
+    def find_no_way_back(self, may_go_on: bool) -> None:
+        """Its pose shows no room for one. It then goes out a second time, or fails if it has surely not left."""
+        if may_go_on and self._time < 2 * self._leg:
+            self.stays_out = True
+        elif self.verdict is None and (self.failed or self._stood_still):
+            self.verdict = False
+
+    @property
+    def _stood_still(self) -> bool:
+        """By a fit with no current, which needs no way back. Only one that declares none may go by that."""
+        (count, _, moved, seen), (_, _, squares, product) = self._products[0], self._products[2]
+        if self._limits.max_drift or count < 6 or (spread := squares - moved**2 / count) <= 0:
+            return False
+        share, error = (product - moved * seen / count) / spread, self._limits.noise / math.sqrt(spread)
+        return bool(abs(share) + SURE * error < CLEAR_SHARE and abs(share) < LEAST_SHARE)
 
     def shorten(self, metres: float) -> None:
         """To no more than that, before it sets off."""
@@ -67,7 +83,7 @@ class Trial:
         """What to command along the axis, for the next `seconds`."""
         legs, into = divmod(self._time + seconds / 2, self._leg)
         share = min(max(min(into - self._rest, self._leg - into) / self._ramp, 0.0), 1.0)
-        way = 0 if legs == 1 and self.stays_out else -1 if legs % 2 else 1
+        way = 0 if (legs == 1 and self.stays_out) or self.verdict is False else -1 if legs % 2 else 1
         speed = share * math.copysign(self.top, self.metres) * way
         self._time += seconds
         self._velocity += (speed - self._velocity) * seconds / (seconds + self._limits.response_time or 1.0)

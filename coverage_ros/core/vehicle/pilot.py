@@ -135,7 +135,9 @@ class Pilot:
             nudge.interrupt()
             return False
         spare = min(*map(self._guard.spare, (0, 1)), *spare_along(limits, others, pose.point, STILL))
-        if spare > ROOMY * limits.stopping_distance(limits.max_speed):
+        (start, end), s = self._steering.line.ends, self._guard.trusted
+        carried_off = max(start - s, s - end) > limits.leeway and self.downstream(s) and not nudge.word
+        if spare > ROOMY * limits.stopping_distance(limits.max_speed) or carried_off:
             nudge.active = False
             return False
         nudge.step(seconds, self.command.velocity, self.command.turn, self.motion.noise)

@@ -23,7 +23,7 @@ class Word(NamedTuple):
 
     phase: float
     place: float  # where it began
-    ahead: float = 0.0  # metres of room for a trial along its axis; in a convoy, its speed along the line
+    ahead: float = 0.0  # metres along its axis, of its trial or else of room; in a convoy, its speed
     astern: float = 0.0  # in a convoy, the way that it has to go because it is beyond a limit: 1, -1 or 0
 
 

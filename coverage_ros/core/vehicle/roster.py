@@ -93,20 +93,23 @@ class Roster(Tracks):
             halfway = sign * self._beside(track.s, track.halfway[side][1]) + limits.min_gap / 2
             halfway -= self._disagreement
             nearest = min(nearest, max(there - limits.max_speed * unseen, halfway))
-        nearest = min(nearest, there + sign * self._carried(other, track, now))
+        nearest = min(nearest, there + min(sign * it for it in self._carried(other, track, now)))
         if self.line and self._bent:
             room = bends_of(self.line, limits).give_way(track.s, other.s + shift)
             jams = room < 0 and self._held_up(other, track)  # a fence behind it sends it back
             nearest = min(nearest, sign * track.s + room + (0.0 if jams else limits.clearance))
         return nearest if shift or self.ring or nearest < there else math.inf  # no range crosses a ring's cut
 
-    def _carried(self, track: Track, beside: Track, now: float) -> float:
-        """Metres rightwards that a current may have taken a vehicle that nobody sees, and nothing holds."""
+    def _carried(self, track: Track, beside: Track, now: float) -> set[float]:
+        """Metres rightwards that a current may have taken a vehicle that nobody sees, and nothing holds.
+
+        Either way, if the two disagree on the current, as they may when one has just gone round a bend.
+        """
         limits, report = self.limits, track.report
         if now - track.seen_at <= limits.stale + limits.relay and not (report and report.state.latched):
-            return 0.0
-        way = track.downstream or beside.downstream
-        return way * limits.drift * max(now - track.working_at - limits.relay, 0.0) if way else 0.0
+            return {0.0}
+        metres = limits.drift * max(now - track.working_at - limits.relay, 0.0)
+        return {way * metres for way in (track.downstream, beside.downstream) if way} or {0.0}
 
     def _held_up(self, track: Track, by: Track) -> bool:
         """One that works against a current counts as moving, though it gets nowhere."""
@@ -160,10 +163,10 @@ class Roster(Tracks):
             radius = max(radius, min(limits.max_speed * unseen, halfway))
         balls = [(x, y, z, radius), *([(a, b, c, 0.0)] if (a, b, c) != (x, y, z) else [])]
         if self.line and track.away and not other.away:  # no fence keeps it off that stretch
-            metres = self._carried(other, track, now)
-            way = math.copysign(min(abs(metres), self.line.length), metres)
-            count = math.ceil(2 * abs(way) / limits.clearance)
-            balls += [(*self.line.point(other.s + way * (i + 1) / count), 0.0) for i in range(count)]
+            for metres in self._carried(other, track, now):
+                way = math.copysign(min(abs(metres), self.line.length), metres)
+                count = math.ceil(2 * abs(way) / limits.clearance)
+                balls += [(*self.line.point(other.s + way * (i + 1) / count), 0.0) for i in range(count)]
         return balls
 
     def _certain(self, track: Track, now: float) -> bool:
