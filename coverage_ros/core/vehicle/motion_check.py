@@ -50,6 +50,8 @@ class MotionCheck:
         self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
         self._yaw, self._turned, self.repeating = math.nan, 0.0, False
         self._suspected = False
+        # A declared drift as it was held against before the pose began to repeat, and how far it has had its way.
+        self._held_against, self._let_go = STILL, 0.0
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
         self.leap, self._beyond = Leap(self._limits), 0.0  # the latter: metres of the last step, unexplained
 
@@ -89,9 +91,10 @@ class MotionCheck:
     @property
     def doubt(self) -> float:
         """Metres from its last pose within which it must be, once it has braked; 0 while the poses keep up."""
+        adrift = self._let_go if self._let_go > EXCESS else 0.0
         if not self.overdue or self.unconfirmed < self._step:
-            return 0.0
-        return self.unseen + self._fastest**2 / (2 * self._limits.max_acceleration)
+            return adrift
+        return adrift + self.unseen + self._fastest**2 / (2 * self._limits.max_acceleration)
 
     def furthest(self, point: Vector) -> Vector:
         """Where it would come to rest, if it has gone all of its `doubt` from that point as it was told."""
@@ -123,6 +126,10 @@ class MotionCheck:
             self._waited = self._still_for = 0.0
         self._meant = meant
         self._turned += turn * seconds
+        if self.repeating and self._held_against != STILL:
+            self._let_go += math.dist(self._held_against, self._motion.drift) * seconds
+            if self._let_go > EXCESS + math.hypot(*self._held_against) * self._limits.lag:
+                return State.NOT_MOVING
         if self.repeating and self._motion.drifting:  # a pose that does not change bears out no drift either
             (u, v, w), (x, y, z) = meant, self._motion.drift
             meant = (u - x, v - y, w - z)
@@ -141,12 +148,9 @@ class MotionCheck:
             self._unchanged_for += seconds
             if self._pushed and self.unconfirmed > self.telling and not in_place:
                 self._tried += seconds
-        if (
-            self._suspected
-            and not self.proven
-            and self._overtried
-            and self._waited > PROBATION * self._limits.lag
-        ):
+        # A current gives a sound vehicle such moments, and to stop it there is no safe side.
+        suspected = self._suspected and not self.proven and not (self._limits.max_drift and self._motion.drifting)
+        if suspected and self._overtried and self._waited > PROBATION * self._limits.lag:
             return State.NOT_MOVING if self._still_for > self._limits.lag else State.WRONG_WAY
         # A current that it has yet to learn can hold a vehicle still, but never its very pose.
         afloat = self._limits.max_drift and self._unchanged_for < self._patience
@@ -177,7 +181,9 @@ class MotionCheck:
         repeated, self.repeating, self._beyond = self.repeating, point == before, 0.0
         if self.repeating:
             return None
-        self._unchanged_for = 0.0
+        strong = math.hypot(*self._motion.drift) > (self._limits.max_drift or math.inf) / 4
+        self._held_against = self._motion.drift if strong else STILL
+        self._unchanged_for = self._let_go = 0.0
         self._note_progress(point, age)
         if (
             self.overdue

@@ -182,7 +182,7 @@ class Nudge:
                 self.active = False
             elif not self.insists:  # it may have been stuck, and so has nothing to go back over
                 self._insist()
-            elif self._still and blur < FOLLOWS * self._metres:
+            elif self._still and blur < (SLOWEST if self.idling else FOLLOWS) * self._metres:
                 self.fault = State.NOT_MOVING
             else:  # noise may have hidden it, or a current taken it back
                 self._begin_trial(asked)

@@ -91,8 +91,9 @@ class Whereabouts:
         if self._false:
             (cause, shown, shown_yaw), noise = self._false, self._limits.noise
             # A false pose is never made true by waiting, or by gliding. It has to leap back.
+            glide = max(SLIP / 2, 8 * noise) + MARGIN * self.drift * self._limits.stale
             leapt = (
-                math.dist(point, shown) > max(math.dist(self.point, shown) / 2 + 4 * noise, 8 * noise)
+                math.dist(point, shown) > max(math.dist(self.point, shown) / 2 + 4 * noise, glide)
                 or _angle(yaw, shown_yaw) > HEADING_JUMP
             )
             found = None if leapt and self._possible(point, yaw, seconds) else cause
