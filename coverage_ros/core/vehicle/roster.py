@@ -93,7 +93,8 @@ class Roster(Tracks):
             halfway = sign * self._beside(track.s, track.halfway[side][1]) + limits.min_gap / 2
             halfway -= self._disagreement
             nearest = min(nearest, max(there - limits.max_speed * unseen, halfway))
-        nearest = min(nearest, there + min(sign * it for it in self._carried(other, track, now)))
+        carried = min(0.0, *(sign * it for it in self._carried(other, track, now)))
+        nearest = min(nearest, there - (report.doubt if report and carried else 0.0) + carried)
         if self.line and self._bent:
             room = bends_of(self.line, limits).give_way(track.s, other.s + shift)
             jams = room < 0 and self._held_up(other, track)  # a fence behind it sends it back

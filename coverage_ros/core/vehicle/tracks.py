@@ -121,7 +121,7 @@ class Tracks:
                 (x, y, z), state, doubt = track.trusted, track.report.state, track.report.doubt
                 if state.driving and state is not State.IN_PLACE:
                     doubt += limits.max_speed * limits.stale + limits.stopping_distance(limits.max_speed)
-                age = max(now - track.seen_at, 0.0)
+                age = max(now - min(track.seen_at, track.reported_at), 0.0)  # a later pose may be a reset one
                 reminder = Reminder(x, y, z, track.s, doubt, age, *track.report.correction)
                 reminders[name] = reminder._replace(yaw=track.yaw)
         return reminders

@@ -172,7 +172,8 @@ class Whereabouts:
         else:  # nobody can say what an earlier driver told it to turn
             turn += math.pi if self._on_hearsay else HEADING_JUMP
         swings = self.drift and seconds > HICCUP  # a vehicle that drifts may come to face any way
-        unseen = self.travel + self.drift * max(seconds - limits.stale, 0.0) if self._driven_ever else 0.0
+        moved = self._driven_ever or not self._at_zero(self.point)
+        unseen = self.travel + self.drift * max(seconds - limits.stale, 0.0) if moved else 0.0
         return (
             math.dist(point, self.point) <= radius
             and self._astray(point, seconds) <= MARGIN * self.drift * seconds + error
