@@ -74,7 +74,9 @@ class Chart:
         self.offset.close_survey(self.drift if on_time else math.inf)
         self.layers.clear()
         self._seen = _NO_RANGE
-        if not on_time:  # the cell that it stands in was entered in the old field, and the ends were read there
+        if (
+            not on_time
+        ):  # the cell that it stands in was entered in the old field, and the ends were read there
             self._trail, self._line_mean, self.ends = Trail(self._settings), 0.0, [None, None]
         self.watch.begin_survey()
         self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time
@@ -218,7 +220,8 @@ class Chart:
                 values[:] = 0.0 if self._settings.gradient else self.scale
             least_turn = 8 * self.noise + 0.03 * self.scale if self._settings.gradient else None
             edges = np.arange(first, last + 1, dtype=np.float64) * self._cell
-            self._relief = Relief(edges, values, least_turn, self.layers.guessed(first, last))
+            guessed, in_passing = self.layers.guessed(first, last), not self._settings.stepwise
+            self._relief = Relief(edges, values, least_turn, guessed, in_passing)
             self._values, self._drawn = values, (self.layers.edition, first, last)
         return self._relief
 

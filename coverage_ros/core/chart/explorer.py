@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .settings import Settings
 
 OVERLAP = 6  # cells to go on for, over ground that the neighbour has measured, so that probes can be compared
-MOST_TRIES = 20  # runs for one place, after which it counts as out of reach
+MOST_TRIES = 21  # runs for one place, after which it is out of reach. One from afar counts for up to a third
 
 
 class Side(NamedTuple):
@@ -58,7 +58,8 @@ class Explorer:
         run = runs[self._side]
         self.target, self._progress = None if run is None else run[1], (now, x)
         if run:
-            self._tries[math.floor((x + (2 * self._side - 1) * run[0]) / self._cell)] += 1
+            cell = math.floor((x + (2 * self._side - 1) * run[0]) / self._cell)
+            self._tries[cell] += min(1 + int(run[0] / self._cell / OVERLAP / 2), MOST_TRIES // 3)
 
     def try_again(self) -> None:
         """What kept it far short was no margin of its guard but a robot, which may have gone since."""

@@ -15,6 +15,8 @@ import numpy as np
 from ..density import Array
 from .trail import Anchor
 
+FLANK = 3  # cells
+
 
 class Staircase:
     """ρ that is constant between edges, as a robot at `here` sees it. Past the last edges it goes on as it is."""
@@ -76,15 +78,27 @@ def _level_false_turn(profile: Array, guessed: int, least: float) -> None:
             profile[known:] = profile[known]
 
 
+def _sharpen(steps: Array, turn: int) -> None:
+    """Samples cut a sharp turn short. Its flanks say how steep it stays, which at a round one is not at all."""
+    flanks = steps[turn - 3 * FLANK : turn + 3 * FLANK].reshape(6, FLANK).sum(axis=1)
+    tip = sum(min(2 * near - far, near, far) for far, near in (flanks[:2], flanks[:3:-1]))
+    steps[turn - FLANK : turn + FLANK] += max(tip - flanks[2] - flanks[3], 0.0) / (2 * FLANK)
+
+
 class Relief:
     """The mass left of each edge by the cells alone, and for a gradient the profile that it comes from."""
 
     def __init__(
-        self, edges: Array, values: Array, least_turn: float | None, guessed: tuple[int, int] = (0, 0)
+        self,
+        edges: Array,
+        values: Array,
+        least_turn: float | None,
+        guessed: tuple[int, int] = (0, 0),
+        in_passing: bool = False,
     ) -> None:
         """`least_turn` is None where the values are ρ itself. Otherwise they are slopes.
 
-        So many of the first and of the last values are only `guessed`.
+        So many of the first and of the last values are only `guessed`. Samples may have been taken `in_passing`.
         """
         steps = values * (edges[1] - edges[0])
         self.edges, self._masses = edges, np.zeros(len(edges))
@@ -96,7 +110,11 @@ class Relief:
             _level_false_turn(self._profile[::-1], guessed[0], least_turn)
             _level_false_turn(self._profile, guessed[1], least_turn)
             self._profile = without_ripples(self._profile, least_turn)
-            np.cumsum(np.abs(self._profile[1:] - self._profile[:-1]), out=self._masses[1:])
+            steps, turns = np.abs(np.diff(self._profile)), _turns(self._profile.tolist(), least_turn)
+            for before, turn, after in zip(turns, turns[1:], turns[2:], strict=False):
+                if in_passing and min(turn - before, after - turn) >= 3 * FLANK:
+                    _sharpen(steps, turn)
+            np.cumsum(steps, out=self._masses[1:])
 
     def fitted(
         self, anchors: Sequence[Anchor], unwatched: Sequence[bool] = (False, False)
