@@ -26,6 +26,8 @@ class Referee:
         self._order: list[str] = []
         self._on_duty = set(fleet.robots)
         self._first_gaps: dict[tuple[str, str], float] = {}
+        # Metres by which noise moves a robot. A first setpoint is one noisy pose, and the vehicle goes there.
+        self._jitter = self._limits.noise * (7 if fleet.scenario.robots.command == "position" else 1)
 
     def fail(self, what: str, graze: bool = False) -> None:
         if graze:
@@ -49,8 +51,7 @@ class Referee:
             first = self._first_gaps.setdefault((a, b), gap)
             self.least_gap = min(gap, self.least_gap)
             if gap < limits.min_gap - ROUNDING:
-                blur = limits.noise * (7 if self._fleet.scenario.robots.command == "position" else 1)
-                blur += limits.leeway * bool(self._fleet.scenario.faults.current)
+                blur = self._jitter + limits.leeway * bool(self._fleet.scenario.faults.current)
                 self.fail(f"gap: {a} and {b} are {gap:.4f} m apart", graze=gap > first - blur)
 
     def _watch_each(self, before: dict[str, Vector]) -> None:
@@ -75,7 +76,7 @@ class Referee:
                     limits.leeway * len(fleet.scenario.robots.names) * bool(fleet.scenario.faults.current)
                 )
                 began = math.dist(robot.zero.point, self._points[name])
-                self.fail(f"end: {name} is at {robot.s:.3f} m", graze=began < carried)
+                self.fail(f"end: {name} is at {robot.s:.3f} m", graze=began < max(carried, self._jitter))
 
     def _watch_order(self) -> None:
         fleet, line = self._fleet, self._fleet.line

@@ -140,13 +140,14 @@ class Nudge:
 
     def step(self, seconds: float, velocity: Vector, turn: float, noise: float) -> None:
         """That command was in force for so long. `noise` is the σ of a pose."""
+        hurried = False
         if self.idling:
             self._afloat += seconds
             if not self.idling.known:
                 return
             self.idling.over |= any(velocity)
-            carried = math.hypot(*self.idling.drift) * (self._afloat + self._shown / 2)
-            if carried > self._limits.leeway and self._asked == STILL and not self._word:
+            hurried = math.hypot(*self.idling.drift) * (self._afloat + self._shown / 2) > self._limits.leeway
+            if hurried and self._asked == STILL and not self._word:
                 self.active = False  # a fleet that took turns to nudge would be carried off
                 return
         if not self._rested:
@@ -163,7 +164,7 @@ class Nudge:
         least = max(blur, SLOWEST * self._metres)
         self._widest, self._still = max(self._widest, asked), self._still and moved <= blur
         unbidden = moved > max(FASTEST * self._widest + blur, least)
-        follows = self._made and along > max(least, moved / 2, FOLLOWS * asked)
+        follows = self._made and along > max(moved / 2, least / 2 if hurried else max(least, FOLLOWS * asked))
         drifts = moved > FASTEST * max(asked, 2 * self._metres) + blur  # no nudge leads that far
         contrary = moved > least and along < moved / 2
         if drifts or (follows and not self._word):
