@@ -177,9 +177,7 @@ class Departure:
             else:
                 self._trial.shorten(room)
         if self._trial and self._trial.turns_back(seconds):
-            # A current may have brought it back already, or its wheels were stuck on the way out.
-            if self._rooms(line, s, self._axis)[self._trial.metres > 0] <= 0:
-                self._trial.find_no_way_back(self._twice)
+            self._look_back(self._trial, line, s)
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:
@@ -208,6 +206,16 @@ class Departure:
         """Its command along the line, which those behind it in a convoy go by."""
         if self._convoy:
             self._convoy.commanded(speed, seconds)
+
+    def _look_back(self, trial: Trial, line: Line, s: float) -> None:
+        """A current may have brought it back already, or its wheels were stuck on the way out."""
+        side = trial.metres * dot(line.tangent(s), self._axis) < 0
+        if self._rooms(line, s, self._axis)[trial.metres > 0] > 0:
+            return
+        if self._twice and trial.first_round:
+            trial.stays_out = True
+        elif trial.stood_still and self._guard.spare(side) + 5 * self._limits.noise < abs(trial.metres):
+            trial.verdict = False
 
     def _tolerated(self, line: Line, s: float, side: int, axis: Vector) -> float:
         """Metres that it lets itself be carried to that side. Until it is proven, that may be another's trial."""

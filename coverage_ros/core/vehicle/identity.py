@@ -45,16 +45,15 @@ class Trial:
         """Whether a rest before a way back ends within these seconds."""
         return 0 <= self._leg + self._rest - self._time % (2 * self._leg) < seconds
 
-    def find_no_way_back(self, may_go_on: bool) -> None:
-        """Its pose shows no room for one. It then goes out a second time, or fails if it has surely not left."""
-        if may_go_on and self._time < 2 * self._leg:
-            self.stays_out = True
-        elif self.verdict is None and (self.failed or self._stood_still):
-            self.verdict = False
+    @property
+    def first_round(self) -> bool:
+        return self._time < 2 * self._leg
 
     @property
-    def _stood_still(self) -> bool:
-        """By a fit with no current, which needs no way back. Only one that declares none may go by that."""
+    def stood_still(self) -> bool:
+        """Surely. Where no current is declared, a fit without one tells that before any way back."""
+        if self.failed or self.verdict:
+            return self.failed
         (count, _, moved, seen), (_, _, squares, product) = self._products[0], self._products[2]
         if self._limits.max_drift or count < 6 or (spread := squares - moved**2 / count) <= 0:
             return False
