@@ -33,6 +33,7 @@ SELDOM = 2.0  # poses a second; with fewer, it takes too long however exact they
 SHORT = 0.03  # metres; no trial is shorter
 CORNER = 0.5  # the cosine of a turn, round which vehicles that drift together close in by 13%
 ASIDE = 0.6  # of max_stray: further than any trial leads, and with room left to turn back
+OUTRUN = 1.2  # times the metres of a trial, that a brisk vehicle goes
 TURN = 0.6  # radians of a trial on the spot
 SAME_PLACE = 0.005  # metres; a report from here is the vehicle's own
 
@@ -173,7 +174,7 @@ class Departure:
         if self._trial and self._trial.sets_off(seconds):  # the one before may have coasted closer meanwhile
             room = self._rooms(line, s, self._axis)[self._trial.metres < 0]
             if room < self._least:
-                self.phase, self._trial = Phase.PASSED, None
+                self._pass_unproven()
             else:
                 self._trial.shorten(room)
         if self._trial and self._trial.turns_back(seconds):
@@ -181,8 +182,8 @@ class Departure:
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:
-                self.proven, self._trial = self._trial.verdict, None
-                self.phase = Phase.PASSED if self.proven else Phase.FAILED
+                self.phase, self.proven = Phase.PASSED if self._trial.verdict else Phase.FAILED, self._trial.sure
+                self._trial = None
             x, y, z = self._axis
             return x * speed, y * speed, z * speed
         return None if self.holds or not self.waits else STILL
@@ -224,8 +225,8 @@ class Departure:
             return usual
         others = [] if self.proven else [it for _, it in self._others()]
         forwards = sign * dot(line.tangent(s), axis) > 0
-        trials = [it.ahead if forwards else it.astern for it in others if it.phase == Phase.TRYING]
-        trials += [2 * self._longest for it in others if it.phase == Phase.FAILED]
+        trials = [OUTRUN * (it.ahead if forwards else it.astern) for it in others if it.phase == Phase.TRYING]
+        trials += [OUTRUN * 2 * self._longest for it in others if it.phase == Phase.FAILED]
         if self._guard.spare(side) >= 0:
             return max([usual, *trials])
         at_the_end = sign * (line.ends[side] - s) < 3 * self._limits.noise
@@ -291,7 +292,7 @@ class Departure:
             it
             for _, it in self._others()
             if it.phase in (Phase.WAITING, Phase.FAILED)
-            or (it.phase == Phase.PASSED and max(it.ahead, it.astern) < self._least)  # for want of room
+            or (it.phase == Phase.PASSED and not (it.ahead or it.astern))  # for want of room
         ]
         # Less than 3σ hardly shows on a weak vehicle, and the others have that margin beyond any room.
         ahead = min([own.ahead, *(it.ahead and max(it.ahead, 3 * noise) for it in doubtful)])
@@ -311,4 +312,9 @@ class Departure:
                 self.phase, self._trial, self._axis = Phase.TRYING, Trial(self._limits, metres), axis
                 self._carried, self._twice = self.holds * dot(drift, axis), abs(room) > 1.99 * abs(metres)
                 return
-        self.phase = Phase.PASSED  # it has no room to show anything
+        self._pass_unproven()
+
+    def _pass_unproven(self) -> None:
+        """It has no room to show anything, and the others' trials must allow for that."""
+        assert self._word
+        self.phase, self._trial, self._word = Phase.PASSED, None, self._word._replace(ahead=0.0, astern=0.0)

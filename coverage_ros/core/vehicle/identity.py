@@ -74,6 +74,11 @@ class Trial:
         return self._time > self._leg and self._time % (2 * self._leg) < self._rest
 
     @property
+    def sure(self) -> bool:
+        """Its pose has followed. A verdict may be kinder, once the rounds are used up."""
+        return self.share > max(SURE * self.error, LEAST_SHARE)
+
+    @property
     def failed(self) -> bool:
         """Surely, and not just for want of evidence."""
         return not self.verdict and self.share + SURE * self.error < CLEAR_SHARE
@@ -105,7 +110,7 @@ class Trial:
         self.share = float(fit[2])
         self.error = math.sqrt(max(scatter, self._limits.noise**2, 1e-8) * inverse[2, 2])
         if self.verdict is None:
-            if self.share > max(SURE * self.error, LEAST_SHARE):
+            if self.sure:
                 self.verdict = True
             elif self.home and self.failed:
                 self.verdict = False
