@@ -160,9 +160,9 @@ class Departure:
             self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
             self._begin_trial(axis, drift, yaw)
         elif self.phase is Phase.PASSED and not any(self._before_us(all_of_them=True)):
-            if self.proven or self._named or not any(it.phase == Phase.FAILED for _, it in self._others()):
+            if not self._under_suspicion:
                 self._join_convoy()
-            else:  # it had no room for a trial, and may well be the namesake of the one that has failed
+            else:
                 self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
                 self._begin_trial(axis, drift, yaw)
         if self._trial and self._turns:
@@ -182,7 +182,10 @@ class Departure:
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:
-                self.phase, self.proven = Phase.PASSED if self._trial.verdict else Phase.FAILED, self._trial.sure
+                self.phase, self.proven = (
+                    Phase.PASSED if self._trial.verdict else Phase.FAILED,
+                    self._trial.sure,
+                )
                 self._trial = None
             x, y, z = self._axis
             return x * speed, y * speed, z * speed
@@ -251,7 +254,12 @@ class Departure:
         near = (
             it for _, it in self._others() if abs(line.between(self._word.place, it.place)) < limits.clearance
         )
-        return any(it.phase == Phase.CONVOY for it in near)
+        return any(it.phase == Phase.CONVOY for it in near) and not self._under_suspicion
+
+    @property
+    def _under_suspicion(self) -> bool:
+        """It has shown nothing yet, and may well be the namesake of one that has failed."""
+        return not (self.proven or self._named) and any(it.phase == Phase.FAILED for _, it in self._others())
 
     def _join_convoy(self) -> None:
         """It is in one until its poses show room on both sides."""

@@ -19,7 +19,7 @@ Walls = Sequence[tuple[Vector, float]]  # a unit vector, and the greatest speed 
 LEAD = 1.25  # times the way that it has yet to coast, during which the other robot takes up more of the room
 GLANCING = 0.1  # cosine; a wall that the line meets more shallowly is slid along, and slows nobody
 TOUCHING = 0.0005  # metres beyond min_gap
-SHEER = 0.35  # radians by which a late pose may have turned a wall, or a vehicle's heading
+SHEER = 0.55  # radians by which a late pose may have turned a wall, or a vehicle's heading
 
 
 def horizon(limits: Limits) -> float:

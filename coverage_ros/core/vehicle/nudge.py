@@ -22,7 +22,7 @@ from .identity import LEAST_SHARE, Trial
 from .identity import SURE as SURE
 from .idling import Idling
 from .limits import STEP_SIGMAS, TICKS, Limits
-from .motion import SLOWEST
+from .motion import SLOWEST, WEAKEST
 from .motion_check import FASTEST, STEP
 from .report import Report
 from .states import State
@@ -183,7 +183,9 @@ class Nudge:
                 self.active = False
             elif not self.insists:  # it may have been stuck, and so has nothing to go back over
                 self._insist()
-            elif self._still and blur < (SLOWEST if self.idling else FOLLOWS) * self._metres:
+            elif self._still and (
+                blur < SLOWEST * self._metres if self.idling else along + blur < WEAKEST * asked
+            ):
                 self.fault = State.NOT_MOVING
             else:  # noise may have hidden it, or a current taken it back
                 self._begin_trial(asked)
@@ -194,7 +196,7 @@ class Nudge:
         self._word, self._trial = (), None
 
     def _begin_trial(self, asked: float) -> None:
-        self._word, self._trial = TRYING, Trial(self._limits, -BACK * asked)
+        self._word, self._trial = TRYING, Trial(self._limits, -BACK * min(asked, FASTEST * self._metres))
 
     def _watch(self, moved: float, least: float) -> None:
         """Its pose may move unbidden. No drift comes back, as another's trial does."""
