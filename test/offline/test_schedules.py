@@ -59,6 +59,13 @@ def test_a_boat_does_not_take_the_trial_move_of_its_namesake_for_a_current(seed)
     assert outcome.failure is None, "\n".join(outcome.story)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("law", "seed"), [("sweep", 118), ("sweep", 425), ("static", 599)])
+def test_a_boat_whose_trial_has_shown_nothing_does_not_drive_into_its_namesake(law, seed):
+    outcome = run_swapped_boats(law, seed)
+    assert outcome.gap_share > 0.75, "\n".join(outcome.story)
+
+
 AWKWARD = {
     "a boat is recalled before its trial move": ("sweep", 940083, False),
     "a rover stands outside a corner, with its neighbour just behind": ("sweep", 960049, True),
@@ -119,6 +126,13 @@ AWKWARD = {
     "a rover has to brush past a dead one across a corner": ("sweep", 18000906, False),
     "two probes keep each other from the last hole": ("sweep", 18000896, False),
     "a rover rejoins from beyond an end": ("static", 14000338, False),
+    "a drone turns back within its nudge": ("dynamic", 19000515, False),
+    "a probe dies before the first survey is over": ("sweep", 19000705, False),
+    "the field changes at a stroke between two readings of an end": ("dynamic", 19000399, False),
+    "a lone probe cannot reach the cells beside a dead robot": ("static", 20000610, False),
+    "a current takes one boat while another makes its trial": ("static", 20000484, False),
+    "a boat's motor comes back on the way home of its trial": ("sweep", 19000320, False, False, True),
+    "a rover gets its own name back beside the join of a closed route": ("static", 21000245, False),
 }
 
 

@@ -80,6 +80,9 @@ def _level_false_turn(profile: Array, guessed: int, least: float) -> None:
 
 def _sharpen(steps: Array, turn: int) -> None:
     """Samples cut a sharp turn short. Its flanks say how steep it stays, which at a round one is not at all."""
+    turn = min(
+        range(turn - 1, turn + 2), key=lambda it: steps[it - FLANK : it + FLANK].sum()
+    )  # its top is flat
     flanks = steps[turn - 3 * FLANK : turn + 3 * FLANK].reshape(6, FLANK).sum(axis=1)
     tip = sum(min(2 * near - far, near, far) for far, near in (flanks[:2], flanks[:3:-1]))
     steps[turn - FLANK : turn + FLANK] += max(tip - flanks[2] - flanks[3], 0.0) / (2 * FLANK)
@@ -112,7 +115,7 @@ class Relief:
             self._profile = without_ripples(self._profile, least_turn)
             steps, turns = np.abs(np.diff(self._profile)), _turns(self._profile.tolist(), least_turn)
             for before, turn, after in zip(turns, turns[1:], turns[2:], strict=False):
-                if in_passing and min(turn - before, after - turn) >= 3 * FLANK:
+                if in_passing and min(turn - before, after - turn) > 3 * FLANK:
                     _sharpen(steps, turn)
             np.cumsum(steps, out=self._masses[1:])
 

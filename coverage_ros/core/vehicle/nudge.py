@@ -215,14 +215,14 @@ class Nudge:
         if trial.verdict is None:
             self.velocity, self._idle = mix(STILL, self._axis, trial.speed(seconds)), 0.0
             return
-        self.velocity = STILL
+        self.velocity, stayed = STILL, trial.failed and trial.share < max(2 * trial.error, LEAST_SHARE)
         if trial.share < -max(SURE * trial.error, LEAST_SHARE):
             self.fault = State.WRONG_WAY
         elif STIRRED in self._heard and not trial.verdict:
             self.fault = State.MISNAMED
         elif trial.verdict or self._idle <= self._told:
             self.active = not trial.verdict
-        elif trial.failed and (self.insists or trial.top >= BRISK * self._dead_band):
+        elif stayed and (self.insists or trial.top >= BRISK * self._dead_band):
             self.fault = State.NOT_MOVING
         elif self.insists:
             self.active = False  # the noise has hidden it all, and the usual checks take over

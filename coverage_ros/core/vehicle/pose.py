@@ -94,7 +94,7 @@ class Follower:
             other, least = self._line.locate(pose.point)
             if least < off - self._max_stray or (leap > self._max_stray and least < off / 2):
                 s, off = s + self._line.between(s, other), least
-        elif max(off, leap) > self._max_stray and self._is_past_an_end(s, off):
+        elif max(off, leap) > self._max_stray and self._beyond_an_end(s, off) > self._max_stray * (not lost):
             # It has come round the end of a closed route, and is on the stretch that leads to the other end.
             other, least = self._line.locate(pose.point)
             if least < min(off, self._max_stray / 2):
@@ -102,7 +102,7 @@ class Follower:
         self._near, self._last = s, pose.point
         return s, off
 
-    def _is_past_an_end(self, s: float, off: float) -> bool:
-        """And further from it than a robot may stray."""
+    def _beyond_an_end(self, s: float, off: float) -> float:
+        """Metres from the end that it has passed, or else 0."""
         beyond = max(self._line.ends[0] - s, s - self._line.ends[1])
-        return beyond > 0 and math.hypot(off, beyond) > self._max_stray
+        return math.hypot(off, beyond) if beyond > 0 else 0.0

@@ -193,3 +193,18 @@ def test_a_ripple_at_the_last_known_cell_is_no_turn_however_far_its_slope_is_car
     slopes = np.array([-1.0] * 5 + [0.0] * 5 + [0.04] * 11)[::way]
     masses = Relief(np.arange(22.0), slopes, 0.2, (0, 10)[::way]).fitted(())[1]
     assert masses[-1] == pytest.approx(5, abs=0.05)
+
+
+def test_noise_in_its_places_does_not_flatten_the_slope_that_a_slow_robot_charts():
+    trail, draw = Trail(Settings(cell=0.04, gradient=True, range_noise=0.02)), np.random.default_rng(0)
+    places = np.linspace(1, 5, 800).tolist()
+    slopes = [it.slope for i, x in enumerate(places) for it in trail.add(i / 10, draw.normal(x, 0.02), 3 * x)]
+    assert np.mean(slopes) == pytest.approx(3, rel=0.1)
+
+
+@pytest.mark.parametrize(("power", "mass"), [(1, 2 * 20), (2, 2 * 20**2)], ids=["sharp", "round"])
+def test_a_turn_keeps_its_mass_though_the_samples_pass_it_by(power, mass):
+    """They lie four cells apart, and two to each side of it."""
+    edges, samples = np.arange(-20.0, 21.0), np.r_[-20, -18:19:4, 20]
+    slopes = np.diff(np.interp(edges, samples, -(np.abs(samples) ** power)))
+    assert Relief(edges, slopes, 0.5, in_passing=True).fitted(())[1][-1] == pytest.approx(mass, rel=0.02)

@@ -114,3 +114,15 @@ def test_floats_with_each_others_name_are_found_though_their_poses_are_exact(sta
     assert a.loop.state.latched and (
         b.loop.state is State.CHECKING if start == "left" else b.loop.state.latched
     )
+
+
+def test_the_boats_with_the_least_room_make_their_trials_first():
+    fleet = fleet_of({"start": [6, 30, 33.9, 60], **SLOW_BOATS}, 80, faults={"pose_noise": 0.1})
+    turns = []
+    while len(turns) < 4:
+        paths(fleet, 0.05)
+        turns += [
+            name for name, it in fleet.robots.items() if any(it.commands[1].velocity) and name not in turns
+        ]
+        assert fleet.time < 150
+    assert set(turns[:2]) == {"robot_2", "robot_3"} and turns[2:] == ["robot_1", "robot_4"]

@@ -107,3 +107,23 @@ def test_a_hitch_that_loses_one_robots_nudge_and_delays_anothers_stops_nobody():
     paths(fleet, 0.6)
     lost.stuck = False
     assert paths(fleet, 16)[-1, :, 0] == pytest.approx([1, 3, 5, 7], abs=0.02)
+
+
+@kinds
+def test_a_namesake_that_says_nothing_costs_two_nudges_and_no_more(keys):
+    fleet = packed(keys)
+    a, b = fleet.robots["robot_2"], fleet.robots["robot_3"]
+    a.tracker.body, b.tracker.body, b.powered = b.body, a.body, False
+    points = paths(fleet, 10)
+    assert 0.03 < np.ptp(points[:, 1, 0]) < 0.075
+    assert a.loop.state is State.NOT_MOVING
+
+
+def test_a_float_whose_winch_is_stuck_through_both_nudges_does_not_back_into_its_neighbour():
+    for seconds in range(14, 30, 2):
+        keys = {"count": 3, "start": "left", "min_gap": 0.2, **NOISY["float"]}
+        fleet = fleet_of(keys, 5, faults={"pose_noise": 0.005})
+        fleet.robots["robot_2"].stuck = True
+        paths(fleet, seconds)
+        fleet.robots["robot_2"].stuck = False
+        assert least_gap(paths(fleet, 12)) >= 0.2, seconds
