@@ -24,7 +24,7 @@ class Explorer:
     def __init__(self, settings: Settings, gap: float = 0.0) -> None:
         """A robot round a corner, or across the join of a closed route, can keep it two `gap`s from a limit."""
         self._cell, self._furthest_short = settings.cell, 2 * OVERLAP * settings.cell + 2 * gap
-        self._gap = gap
+        self._margin = min(gap / 2, 2 * settings.cell + 6 * settings.range_noise)  # the most that a guard keeps
         self._near = settings.cell / 2 + 2 * settings.range_noise
         self._patience = 4.0 + 4 * settings.pose_period + 4 * settings.cell / settings.speed
         self._overlap = OVERLAP * settings.cell
@@ -61,10 +61,12 @@ class Explorer:
             cell = math.floor((x + (2 * self._side - 1) * run[0]) / self._cell)
             self._tries[cell] += min(1 + int(run[0] / self._cell / OVERLAP / 2), MOST_TRIES // 3)
 
-    def try_again(self) -> None:
-        """What kept it far short was no margin of its guard but a robot, which may have gone since."""
+    def try_again(self) -> list[int]:
+        """What kept it far short was no margin but a robot, which may have gone since. Returns those sides."""
         self._tries.clear()
-        self.short = [it if it < self._gap / 2 else 0.0 for it in self.short]
+        sides = [side for side, it in enumerate(self.short) if it > self._margin]
+        self.short = [0.0 if side in sides else it for side, it in enumerate(self.short)]
+        return sides
 
     def make_way(self, x: float, sides: Sequence[Side], wanted: Sequence[float]) -> None:
         """With no probe: drive to the far side of what nobody else can reach, until the neighbour has seen it."""
