@@ -84,7 +84,7 @@ def _sharpen(steps: Array, turn: int) -> None:
         range(turn - 1, turn + 2), key=lambda it: steps[it - FLANK : it + FLANK].sum()
     )  # its top is flat
     flanks = steps[turn - 3 * FLANK : turn + 3 * FLANK].reshape(6, FLANK).sum(axis=1)
-    tip = sum(min(2 * near - far, near, far) for far, near in (flanks[:2], flanks[:3:-1]))
+    tip = 2 * min(min(2 * near - far, near, far) for far, near in (flanks[:2], flanks[:3:-1]))
     steps[turn - FLANK : turn + FLANK] += max(tip - flanks[2] - flanks[3], 0.0) / (2 * FLANK)
 
 

@@ -113,6 +113,11 @@ class Departure:
         elif self._trial:
             self._trial.see(dot(point, self._axis))
 
+    def forgive(self) -> None:
+        """Whatever has kept its pose from following may have been mended."""
+        if self._trial:
+            self._trial.forget()
+
     def interrupt(self) -> None:
         """The vehicle may not drive just now. It begins again when it may."""
         latch = self._guard.latch  # a pose that has jumped may come back, and says nothing of the name

@@ -35,7 +35,13 @@ class Trial:
         self._first: float | None = None
         self.share, self.error = 0.0, math.inf
         self.verdict: bool | None = None
+        self._until = 0.0  # it may go on for that long, even after its rounds
         self.stays_out = False  # it leaves out its first way back
+
+    def forget(self) -> None:
+        """What its poses have shown so far counts no more. The move goes on."""
+        self._products[:], self._until = 0.0, self._time + 2 * ROUNDS * self._leg
+        self.share, self.error = 0.0, math.inf
 
     def sets_off(self, seconds: float) -> bool:
         """Whether its first rest ends within these seconds."""
@@ -92,7 +98,7 @@ class Trial:
         self._time += seconds
         self._velocity += (speed - self._velocity) * seconds / (seconds + self._limits.response_time or 1.0)
         self._moved += self._velocity * seconds
-        if self.verdict is None and self._time > 2 * ROUNDS * self._leg:
+        if self.verdict is None and self._time > max(2 * ROUNDS * self._leg, self._until):
             self.verdict = self.share > max(2 * self.error, 2 * LEAST_SHARE)  # a short move is never sure
         return speed
 

@@ -202,6 +202,7 @@ class VehicleLoop:
         if self.pose and (held or (self.state is State.BLOCKED and self._pilot.check.stalled)):
             self._pilot.begin_at(self.pose.point)
         self._suspects.clear()
+        self._pilot.departure.forgive()
         self.guard.start()
 
     def suspect(self, others: Mapping[str, Report]) -> None:
