@@ -219,9 +219,7 @@ class Departure:
     def _look_back(self, trial: Trial, line: Line, s: float) -> None:
         """A current may have brought it back already, or its wheels were stuck on the way out."""
         side = trial.metres * dot(line.tangent(s), self._axis) < 0
-        if self._rooms(line, s, self._axis)[trial.metres > 0] > 0:
-            return
-        if self._twice and trial.first_round:
+        if self._twice and trial.first_round and self._rooms(line, s, self._axis)[trial.metres > 0] <= 0:
             trial.stays_out = True
         elif trial.stood_still and self._guard.spare(side) + 5 * self._limits.noise < abs(trial.metres):
             trial.verdict = False

@@ -61,7 +61,7 @@ class Trial:
         if self.failed or self.verdict:
             return self.failed
         (count, _, moved, seen), (_, _, squares, product) = self._products[0], self._products[2]
-        if self._limits.max_drift or count < 6 or (spread := squares - moved**2 / count) <= 0:
+        if self._limits.max_drift or count < 3 or (spread := squares - moved**2 / count) <= 0:
             return False
         share, error = (product - moved * seen / count) / spread, self._limits.noise / math.sqrt(spread)
         return bool(abs(share) + SURE * error < CLEAR_SHARE and abs(share) < LEAST_SHARE)

@@ -199,7 +199,7 @@ class VehicleLoop:
         if self.guard.latch and not self.guard.latch.displaced:
             self._forget()  # what it has learnt came from poses that were wrong
         held = self.guard.stopped or self.guard.latch or self.state is State.NO_AGENT
-        if self.pose and (held or (self.state is State.BLOCKED and self._pilot.check.stalled)):
+        if self.pose and (held or (self.state is not State.MOVING and self._pilot.check.stalled)):
             self._pilot.begin_at(self.pose.point)
         self._suspects.clear()
         self._pilot.departure.forgive()

@@ -146,7 +146,9 @@ class MotionCheck:
             self._waited += seconds
             self._still_for += seconds
             self._unchanged_for += seconds
-            if self._pushed and self.unconfirmed > self.telling and not in_place:
+            # One that is in place along the line may be driving across it, after a line that moves.
+            driven = not in_place or (self.repeating and math.hypot(*meant) > self.firm / 2)
+            if self._pushed and self.unconfirmed > self.telling and driven:
                 self._tried += seconds
         # A current gives a sound vehicle such moments, and to stop it there is no safe side.
         suspected = (

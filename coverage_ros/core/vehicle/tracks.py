@@ -145,7 +145,7 @@ class Tracks:
             track.report, track.reported_at = report, now
             if state.latched and track.s == track.s and report.place == report.place:
                 s, track.s = track.s, self.ring.wrap(report.place) if self.ring else report.place
-                if self.line and abs(s - track.s) > SLIP:
+                if self.line and (abs(s - track.s) > SLIP or self._far_aside(track, self.line)):
                     track.trusted = self.line.point(track.s)
             elif not state.faulty:
                 track.working_at, track.stopped = now, state is State.STOPPED
@@ -156,6 +156,11 @@ class Tracks:
             if track.jumped_at is not None and _vouches(report):
                 believed = (before and not _vouches(before)) or now - track.jumped_at > self.timeout
                 track.point = () if believed else track.point  # its driver has seen the new place too
+
+    def _far_aside(self, track: Track, line: Line) -> bool:
+        """A false pose may have the true place's s. None on duty has been trusted so far off the line."""
+        off = math.dist(track.trusted, line.point(track.s)) if track.trusted else 0.0
+        return off > self.limits.max_stray + self.limits.min_gap and not track.away
 
     def works(self, track: Track, now: float) -> bool:
         return now - track.working_at <= self.timeout >= now - track.seen_at and not track.away

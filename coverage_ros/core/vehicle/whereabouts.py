@@ -140,7 +140,7 @@ class Whereabouts:
             pushed = limits.max_acceleration * seconds**2 if by_hand else 0.0
             most = min(most, 2 * driven + pushed + SLIP + 3 * self._near_zero + self.unconfirmed)
         if step > most or (
-            yaw != self._yaw and _angle(yaw, self._yaw) > self._swing(point, seconds, by_hand)
+            yaw != self._yaw and _angle(yaw, self._yaw) > self._swing(point, yaw, seconds, by_hand)
         ):
             return State.MOVED if by_hand and not self.zero else State.JUMPED
         return None
@@ -152,13 +152,20 @@ class Whereabouts:
         there = [a + b for a, b in zip(self.point, self.expected, strict=True)]
         return math.dist(point, there) - (1 - SLOWEST) * math.hypot(*self.expected)
 
-    def _swing(self, point: tuple[float, ...], seconds: float, by_hand: bool) -> float:
+    def _swing(self, point: tuple[float, ...], yaw: float, seconds: float, by_hand: bool) -> float:
         """The greatest change of heading that is no jump. At a pose a second, its top rate would explain any."""
         most = 2 * self._limits.max_turn_rate * seconds + (
             HEADING_RESET if self._at_zero(point) else HEADING_JUMP
         )
         told = self.compass and not by_hand and self._commanded_at is not None
-        return min(most, MARGIN * self._fastest_turn * seconds + SWUNG) if told else most
+        turned = MARGIN * self._fastest_turn * seconds
+        explained = max(turned, HEADING_RESET) if self._as_at_first(point, yaw) else turned + SWUNG
+        return min(most, explained) if told else most
+
+    def _as_at_first(self, point: tuple[float, ...], yaw: float) -> bool:
+        """The pose is the one with which its odometry began."""
+        first = self._first[0] == self.zero and _angle(yaw, self._first[1]) < HEADING_RESET / 10
+        return first and self._at_zero(point)
 
     def _possible(self, point: tuple[float, ...], yaw: float, seconds: float) -> bool:
         """After a time with no pose to trust."""
@@ -167,8 +174,8 @@ class Whereabouts:
         radius = MARGIN * (self.travel + self.drift * seconds) + self.unconfirmed + error
         turn = MARGIN * self._turned + limits.max_turn_rate * limits.lag * bool(self._turned)
         if self._at_zero(point):
-            as_at_first = self._first[0] == self.zero and _angle(yaw, self._first[1]) < HEADING_RESET / 10
-            turn = HEADING_RESET + (-self._turned if as_at_first and not self._on_hearsay else turn)
+            as_at_first = self._as_at_first(point, yaw) and not self._on_hearsay
+            turn = HEADING_RESET + (-self._turned if as_at_first else turn)
         else:  # nobody can say what an earlier driver told it to turn
             turn += math.pi if self._on_hearsay else HEADING_JUMP
         swings = self.drift and seconds > HICCUP  # a vehicle that drifts may come to face any way
