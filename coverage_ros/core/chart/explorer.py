@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .settings import Settings
 
 OVERLAP = 6  # cells to go on for, over ground that the neighbour has measured, so that probes can be compared
-MOST_TRIES = 21  # runs for one place, after which it is out of reach. One from afar counts for up to a third
+MOST_TRIES = 20  # runs for one place, after which it is out of reach. One from afar counts for up to half
 
 
 class Side(NamedTuple):
@@ -61,7 +61,9 @@ class Explorer:
         self.target, self._progress = None if run is None else run[1], (now, x)
         if run:
             cell = math.floor((x + (2 * self._side - 1) * run[0]) / self._cell)
-            self._tries[cell] += min(1 + int(run[0] / self._cell / OVERLAP / 2), MOST_TRIES // 3)
+            afar = min(int(run[0] / self._cell / OVERLAP / 2), MOST_TRIES // 2)
+            self._tries[cell] += 1
+            self._tries.update(dict.fromkeys(range(cell - 2, cell + 3), afar))  # noise moves the last hole
 
     def try_again(self) -> list[int]:
         """What kept it far short was no margin but a robot, which may have gone since. Returns those sides."""

@@ -159,12 +159,12 @@ class Whereabouts:
         )
         told = self.compass and not by_hand and self._commanded_at is not None
         turned = MARGIN * self._fastest_turn * seconds
-        explained = max(turned, HEADING_RESET) if self._as_at_first(point, yaw) else turned + SWUNG
+        explained = max(turned, HEADING_RESET) if self._as_at_first(point, yaw, turned) else turned + SWUNG
         return min(most, explained) if told else most
 
-    def _as_at_first(self, point: tuple[float, ...], yaw: float) -> bool:
-        """The pose is the one with which its odometry began."""
-        first = self._first[0] == self.zero and _angle(yaw, self._first[1]) < HEADING_RESET / 10
+    def _as_at_first(self, point: tuple[float, ...], yaw: float, turned: float = 0.0) -> bool:
+        """The pose is the one with which its odometry began, though it may have `turned` since."""
+        first = self._first[0] == self.zero and _angle(yaw, self._first[1]) < HEADING_RESET / 10 + turned
         return first and self._at_zero(point)
 
     def _possible(self, point: tuple[float, ...], yaw: float, seconds: float) -> bool:
