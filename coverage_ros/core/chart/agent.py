@@ -25,6 +25,7 @@ from .timetable import Timetable
 
 PERIOD = 0.2  # seconds between redrawings of ρ, and between bulletins
 SLOW_PERIOD = 1.0  # the same for a robot that stops to sample
+RETRIES = 8  # more runs for each place that a survey could not reach
 MOST_STEPS = 200  # of an estimate
 
 
@@ -206,7 +207,7 @@ class ChartingAgent(Agent):
         if surveying and not chart.fleet.exploring:
             chart.layers.forget_holes()
             self._timetable.end_survey(stamp)
-        for side in self._explorer.try_again() if self._timetable.retries(stamp) else ():
+        for side in self._explorer.try_again(RETRIES) if self._timetable.retries(stamp) else ():
             chart.ends[side] = None  # it was read too far from the end
         self._timetable.note_company(stamp)
         if isinstance(self._screen, SlowScreen):

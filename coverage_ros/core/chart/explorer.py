@@ -65,9 +65,9 @@ class Explorer:
             self._tries[cell] += 1
             self._tries.update(dict.fromkeys(range(cell - 2, cell + 3), afar))  # noise moves the last hole
 
-    def try_again(self) -> list[int]:
+    def try_again(self, tries: int = MOST_TRIES) -> list[int]:
         """What kept it far short was no margin but a robot, which may have gone since. Returns those sides."""
-        self._tries.clear()
+        self._tries = +Counter({cell: min(it, MOST_TRIES - tries) for cell, it in self._tries.items()})
         sides = [side for side, it in enumerate(self.short) if it > self._margin]
         self.short = [0.0 if side in sides else it for side, it in enumerate(self.short)]
         return sides
