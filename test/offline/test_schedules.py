@@ -132,6 +132,12 @@ AWKWARD = {
     "a lone probe cannot reach the cells beside a dead robot": ("static", 20000610, False),
     "a current takes one boat while another makes its trial": ("static", 20000484, False),
     "a boat's motor comes back on the way home of its trial": ("sweep", 19000320, False, False, True),
+    "a current ends under a rover that turns on the spot": ("dynamic", 23000205, False),
+    "a drone is mended and started while it rests after its second nudge": ("sweep", 23000214, False),
+    "a drone coasts on in its nudge while its pose has jumped": ("dynamic", 23000601, False),
+    "a fast robot's pose has frozen when the line moves": ("dynamic", 23000553, False),
+    "a boat's odometry is reset while it turns on its zero": ("static", 19000172, False),
+    "a probe reads an end while another stands across the cut": ("static", 21000290, False),
     "a rover gets its own name back beside the join of a closed route": ("static", 21000245, False),
 }
 

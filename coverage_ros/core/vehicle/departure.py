@@ -227,8 +227,9 @@ class Departure:
     def _tolerated(self, line: Line, s: float, side: int, axis: Vector) -> float:
         """Metres that it lets itself be carried to that side. Until it is proven, that may be another's trial."""
         sign, usual = 2 * side - 1, 1.5 * trial_metres(self._limits)
-        if self._trial and not self._turns:
-            return usual
+        if (trial := self._trial) and not self._turns:
+            own = OUTRUN * abs(trial.metres) * (1 + trial.stays_out)
+            return max(own, usual * (self._guard.spare(side) >= 0))
         others = [] if self.proven else [it for _, it in self._others()]
         forwards = sign * dot(line.tangent(s), axis) > 0
         trials = [OUTRUN * (it.ahead if forwards else it.astern) for it in others if it.phase == Phase.TRYING]

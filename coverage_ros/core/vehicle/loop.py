@@ -203,6 +203,7 @@ class VehicleLoop:
             self._pilot.begin_at(self.pose.point)
         self._suspects.clear()
         self._pilot.departure.forgive()
+        self._pilot.nudge.interrupt()
         self.guard.start()
 
     def suspect(self, others: Mapping[str, Report]) -> None:

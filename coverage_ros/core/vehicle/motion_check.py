@@ -49,7 +49,7 @@ class MotionCheck:
         self._waited = self._tried = self._fastest = self._followed = self._in_flight = 0.0
         self._still_for = self._unchanged_for = self._outdone_for = 0.0  # seconds, with motion unconfirmed
         self._yaw, self._turned, self.repeating = math.nan, 0.0, False
-        self._suspected = False
+        self._suspected, self._last_yaw = False, math.nan
         # A declared drift as it was held against before the pose began to repeat, and how far it has had its way.
         self._held_against, self._let_go = STILL, 0.0
         self._excess = [[0.0, 0.0], [0.0, 0.0], [0.0, 0.0]]
@@ -183,6 +183,9 @@ class MotionCheck:
         if self._turned and not abs(yaw - self._yaw) < TURNED:
             self._yaw, self._turned = yaw, 0.0
         repeated, self.repeating, self._beyond = self.repeating, point == before, 0.0
+        if abs(yaw - self._last_yaw) > 0:  # a pose that turns on the spot has not frozen
+            self._held_against = STILL
+        self._last_yaw = yaw
         if self.repeating:
             return None
         strong = math.hypot(*self._motion.drift) > (self._limits.max_drift or math.inf) / 4

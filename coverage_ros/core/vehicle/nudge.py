@@ -122,6 +122,8 @@ class Nudge:
             self._idle *= not (TRYING in words and self._word != TRYING)
 
     def see(self, now: float, point: Vector) -> None:
+        if now - self._seen_at > self._limits.stale:  # it may have coasted on since its anchor
+            self._count = 0
         poses, self._seen_at = self._poses, now
         if self.idling:
             self.idling.see(now, point)

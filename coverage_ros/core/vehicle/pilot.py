@@ -208,9 +208,9 @@ class Pilot:
         return permit.state, command
 
     def _may_overrun(self, pose: Pose, s: float) -> bool:
-        """If its pose is frozen, it is about to drive straight on at a bend."""
+        """If its pose is frozen, it is about to drive straight on at a bend, or across a line that has moved."""
         check, line, most = self.check, self._steering.line, self._limits.max_stray / 2
-        if line.straight or self._setpoints or check.unconfirmed < check.telling or check.doubt < most:
+        if self._setpoints or check.unconfirmed < check.telling or check.doubt < most:
             return False
         off = line.locate(check.furthest(pose.point), s, 2 * check.doubt)[1]
         return off > most + math.dist(pose.point, line.point(s))
