@@ -156,6 +156,12 @@ def test_a_fleet_packed_round_a_sharp_corner_loses_only_what_the_current_takes_b
     assert outcome.least_gap > 0.3 - 0.084 * 0.35  # the current, for one lag
 
 
+@pytest.mark.slow
+def test_a_weak_boat_that_gains_slowly_on_a_head_current_is_not_stopped():
+    outcome = run_schedule("static", 23000325, honest=True)
+    assert "false stop" not in (outcome.failure or ""), "\n".join(outcome.story)
+
+
 PACKED_DRONES = {
     "a drone's pose jumps while it rejoins a line that moves": ("sweep", 2000091, False, False, True),
     "the end that a probe should read is blocked from across the join": ("static", 2000254, False),

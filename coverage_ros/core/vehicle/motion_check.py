@@ -166,7 +166,9 @@ class MotionCheck:
             if self._still_for > max(self._patience, stemming):
                 return State.NOT_MOVING
             # It is losing ground, which a drift explains only until the greatest one is held against.
-            self._outdone_for = self._outdone_for + seconds if self._motion.at_its_limit else 0.0
+            gaining = progress(self._anchor, self._motion.point, self._asked) > self._step / 2
+            outdone = self._motion.at_its_limit and not gaining
+            self._outdone_for = self._outdone_for + seconds if outdone else 0.0
             if self._outdone_for > self._patience:
                 return State.WRONG_WAY
         if abs(self._turned) > UNSEEN_TURN + abs(turn) * self._limits.lag:
