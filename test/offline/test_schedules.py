@@ -138,6 +138,11 @@ AWKWARD = {
     "a fast robot's pose has frozen when the line moves": ("dynamic", 23000553, False),
     "a boat's odometry is reset while it turns on its zero": ("static", 19000172, False),
     "a probe reads an end while another stands across the cut": ("static", 21000290, False),
+    "two swapped vehicles afloat bear each other out, and then stem a false current": (
+        "sweep",
+        24000467,
+        False,
+    ),
     "a rover gets its own name back beside the join of a closed route": ("static", 21000245, False),
 }
 

@@ -150,10 +150,7 @@ class MotionCheck:
             driven = not in_place or (self.repeating and math.hypot(*meant) > self.firm / 2)
             if self._pushed and self.unconfirmed > self.telling and driven:
                 self._tried += seconds
-        # A current gives a sound vehicle such moments, and to stop it there is no safe side.
-        suspected = (
-            self._suspected and not self.proven and not (self._limits.max_drift and self._motion.drifting)
-        )
+        suspected = self._suspected and not self.proven
         if suspected and self._overtried and self._waited > PROBATION * self._limits.lag:
             return State.NOT_MOVING if self._still_for > self._limits.lag else State.WRONG_WAY
         # A current that it has yet to learn can hold a vehicle still, but never its very pose.
