@@ -207,8 +207,9 @@ class ChartingAgent(Agent):
         if surveying and not chart.fleet.exploring:
             chart.layers.forget_holes()
             self._timetable.end_survey(stamp)
-        for side in self._explorer.try_again(RETRIES) if self._timetable.retries(stamp) else ():
-            chart.ends[side] = None  # it was read too far from the end
+        if self._timetable.retries(stamp):
+            for side in self._explorer.try_again(RETRIES):
+                chart.ends[side] = None  # it was read too far from the end
         self._timetable.note_company(stamp)
         if isinstance(self._screen, SlowScreen):
             self._screen.span = (

@@ -74,9 +74,8 @@ class Chart:
         self.offset.close_survey(self.drift if on_time else math.inf)
         self.layers.clear()
         self._seen = _NO_RANGE
-        if (
-            not on_time
-        ):  # the cell that it stands in was entered in the old field, and the ends were read there
+        if not on_time:
+            # The cell that it stands in was entered in the old field, and the ends were read there.
             self._trail, self._line_mean, self.ends = Trail(self._settings), 0.0, [None, None]
         self.watch.begin_survey()
         self.survey, self.outdated, self._crossed, self._drift = number, False, {}, self._drift / 2 * on_time

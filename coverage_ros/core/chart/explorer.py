@@ -24,9 +24,8 @@ class Explorer:
     def __init__(self, settings: Settings, gap: float = 0.0) -> None:
         """A robot round a corner, or across the join of a closed route, can keep it two `gap`s from a limit."""
         self._cell, self._furthest_short = settings.cell, 2 * OVERLAP * settings.cell + 2 * gap
-        self._margin = min(
-            gap / 2, 2 * settings.cell + 6 * settings.range_noise
-        )  # the most that a guard keeps
+        # The most that a guard keeps it short of a limit.
+        self._margin = min(gap / 2, 2 * settings.cell + 6 * settings.range_noise)
         self._near = settings.cell / 2 + 2 * settings.range_noise
         self._patience = 4.0 + 4 * settings.pose_period + 4 * settings.cell / settings.speed
         self._overlap = OVERLAP * settings.cell

@@ -80,9 +80,8 @@ def _level_false_turn(profile: Array, guessed: int, least: float) -> None:
 
 def _sharpen(steps: Array, turn: int) -> None:
     """Samples cut a sharp turn short. Its flanks say how steep it stays, which at a round one is not at all."""
-    turn = min(
-        range(turn - 1, turn + 2), key=lambda it: steps[it - FLANK : it + FLANK].sum()
-    )  # its top is flat
+    # Its top is flat, and the turn may have been found at one edge of that.
+    turn = min(range(turn - 1, turn + 2), key=lambda it: steps[it - FLANK : it + FLANK].sum())
     flanks = steps[turn - 3 * FLANK : turn + 3 * FLANK].reshape(6, FLANK).sum(axis=1)
     tip = 2 * min(min(2 * near - far, near, far) for far, near in (flanks[:2], flanks[:3:-1]))
     steps[turn - FLANK : turn + FLANK] += max(tip - flanks[2] - flanks[3], 0.0) / (2 * FLANK)
@@ -113,9 +112,10 @@ class Relief:
             _level_false_turn(self._profile[::-1], guessed[0], least_turn)
             _level_false_turn(self._profile, guessed[1], least_turn)
             self._profile = without_ripples(self._profile, least_turn)
-            steps, turns = np.abs(np.diff(self._profile)), _turns(self._profile.tolist(), least_turn)
+            steps = np.abs(np.diff(self._profile))
+            turns = _turns(self._profile.tolist(), least_turn) if in_passing else []
             for before, turn, after in zip(turns, turns[1:], turns[2:], strict=False):
-                if in_passing and min(turn - before, after - turn) > 3 * FLANK:
+                if min(turn - before, after - turn) > 3 * FLANK:
                     _sharpen(steps, turn)
             np.cumsum(steps, out=self._masses[1:])
 

@@ -187,11 +187,8 @@ class Departure:
         if self._trial:
             speed = self._trial.speed(seconds) - self._carried
             if self._trial.verdict is not None:
-                self.phase, self.proven = (
-                    Phase.PASSED if self._trial.verdict else Phase.FAILED,
-                    self._trial.sure,
-                )
-                self._trial = None
+                self.phase = Phase.PASSED if self._trial.verdict else Phase.FAILED
+                self.proven, self._trial = self._trial.sure, None
             x, y, z = self._axis
             return x * speed, y * speed, z * speed
         return None if self.holds or not self.waits else STILL

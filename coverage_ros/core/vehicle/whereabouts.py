@@ -157,10 +157,11 @@ class Whereabouts:
         most = 2 * self._limits.max_turn_rate * seconds + (
             HEADING_RESET if self._at_zero(point) else HEADING_JUMP
         )
-        told = self.compass and not by_hand and self._commanded_at is not None
+        if not self.compass or by_hand or self._commanded_at is None:
+            return most
         turned = MARGIN * self._fastest_turn * seconds
         explained = max(turned, HEADING_RESET) if self._as_at_first(point, yaw, turned) else turned + SWUNG
-        return min(most, explained) if told else most
+        return min(most, explained)
 
     def _as_at_first(self, point: tuple[float, ...], yaw: float, turned: float = 0.0) -> bool:
         """The pose is the one with which its odometry began, though it may have `turned` since."""
