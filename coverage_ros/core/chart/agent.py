@@ -166,9 +166,11 @@ class ChartingAgent(Agent):
         if last:
             seconds = stamp - last.stamp + 2 * settings.pose_period
             possible = 3 * settings.speed * seconds + 2 * settings.cell + 8 * settings.range_noise
-            on_chart = 0 < self._zero + reading.odometer < self.chart.layers.size * settings.cell
+            x, width = self._zero + reading.odometer, self.chart.layers.size * settings.cell
+            left, right = (it * (it < width / 2) for it in reading.ranges)  # no chart holds a longer gap
+            on_chart = left < x < width - right
             if abs(reading.odometer - last.odometer) > possible or not on_chart:
-                self._restart()  # the robot was carried off, or its odometer began anew
+                self._restart()  # it was carried off, has gone far round a ring, or its odometer began anew
                 last = None
         if last is None:
             self._zero = self.chart.layers.size * settings.cell / 2 - reading.odometer
@@ -230,6 +232,7 @@ class ChartingAgent(Agent):
         elif self.condition is not Condition.WAITING:
             low, high = sorted((self._x, self._charted_to))  # the samples from here are still being screened
             wanted = sorted([place for place in wanted if not low <= place <= high] + unread)
+            chart.watch.keep_within(self._furthest(0), self._furthest(1))
             if sides[0].limit < chart.watch.recheck < sides[1].limit:
                 wanted = sorted([*wanted, chart.watch.recheck])
             # Slow robots set off outwards from the middle, so that the first need not do two gaps in a row.
@@ -245,6 +248,12 @@ class ChartingAgent(Agent):
         room = self._explorer.short[side] + (0.0 if neighbour.name == END else self._push_gap)
         limit = self._x + sign * max(sign * (self._edges[side] - self._x) - room, 0.0)
         return Side(self._edges[side], limit, neighbour.helps(stamp))
+
+    def _furthest(self, side: int) -> float:
+        """The furthest place that it will ever be able to look at, on that side."""
+        neighbour, sign = self._neighbours[side], 2 * side - 1
+        room = self._settings.cell / 2 + (0.0 if neighbour.name == END else self._push_gap)
+        return sign * math.inf if neighbour.robot else self._edges[side] - sign * room
 
     def _read_end(self, i: int, side: Side) -> bool:
         """A gradient's outer gaps need a reading at their far side. False while this survey lacks it."""

@@ -109,9 +109,8 @@ class Chart:
         self.outdated |= self.spot.leapt(7 * self.noise + leap) and not self._charted_near(x, value, leap / 2)
         if not (settings.gradient or settings.stepwise):
             self.outdated |= self.watch.run_of_spikes(self.spot, self.scale)
-            self.watch.note_cliff(
-                x, self.spot.before_a_cliff(7 * self.noise + 2 * leap), self._crossed.values()
-            )
+            before = self.spot.before_a_cliff(7 * self.noise + leap)
+            self.outdated |= self.watch.note_cliff(x, before, self._crossed.values(), value)
         if exploring:
             self._seen = (min(self._seen[0], value), max(self._seen[1], value))
         elif settings.stepwise:  # only a survey's stops are near enough to each other to be joined

@@ -22,6 +22,9 @@ class Watch:
         self._settings, self._margin = settings, margin
         self.recheck = math.nan  # a place to drive back to, before a leap that may have been one in time
         self._cliffs: deque[int] = deque(maxlen=20)  # cells where it has gone back already
+        # Leaps that it has yet to see undone: where, its way then, and the readings before and after.
+        self._leaps: list[tuple[float, float, float, float]] = []
+        self._reading = math.nan  # the latest
         self._contradictions = 0
         self._at_rest = math.nan  # the reading with which a rest began
         # These may be true, and then show again. Where surveys are dear, the next in turn will do.
@@ -29,6 +32,7 @@ class Watch:
 
     def begin_survey(self) -> None:
         self.recheck = self._at_rest = math.nan
+        self._leaps = []
 
     def second_pass(self, change: float, speeds_apart: float, scale: float) -> bool:
         """Two passes over one cell differ by `change` more than their noise explains."""
@@ -58,19 +62,36 @@ class Watch:
             return abs(spot.anchor.value - self._at_rest) > 4 * noise + CHANGE * scale
         return False
 
-    def note_cliff(self, x: float, before: float, crossed: Iterable[Crossing]) -> None:
-        """Under way, a new field looks just like a step of ρ. The cells `before` it, crossed again, tell which."""
+    def note_cliff(
+        self, x: float, before: float, crossed: Iterable[Crossing], reading: float = math.nan
+    ) -> bool:
+        """Under way, a new field looks just like a step of ρ. Only a step is undone by going back `before` it."""
         settings, cell = self._settings, math.floor(x / self._settings.cell)
+        previous, self._reading = self._reading, reading
+        self._leaps = [
+            (place, way, old, new)
+            for place, way, old, new in self._leaps
+            if (x - place) * way > self._margin * settings.cell or abs(reading - new) <= abs(reading - old)
+        ]
         if abs(x - self.recheck) < 2 * settings.cell:
-            self.recheck = math.nan
+            self.recheck, leaps, self._leaps = math.nan, self._leaps, []
+            if any((x - place) * way < 0 for place, way, _, _ in leaps):
+                return True
         if math.isnan(before) or any(abs(cell - it) <= self._margin for it in self._cliffs):
-            return
+            return False
         if last := max(crossed, key=attrgetter("stamp"), default=None):
             metres = self._margin * settings.cell + 2 * abs(last.speed) * settings.pose_period
             place = before - math.copysign(metres, last.speed)
             # The way back to an earlier one leads past this one.
             self.recheck = self.recheck if (place - self.recheck) * last.speed > 0 else place
             self._cliffs.append(cell)
+            self._leaps.append((before, math.copysign(1.0, last.speed), previous, reading))
+        return False
+
+    def keep_within(self, low: float, high: float) -> None:
+        """It cannot drive back beyond these places."""
+        if not math.isnan(self.recheck):
+            self.recheck = min(max(self.recheck, low), high)
 
     def _once(self, sign: str) -> bool:
         first = sign in self._queries
