@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .line import Line
+from .line import Line, Vector
 
 TRIES = 2000  # places along a line that bends
 
@@ -24,11 +24,17 @@ def crowded(places: Sequence[float], gap: float, line: Line) -> bool:
 
 
 def free_place(
-    wanted: float, taken: Sequence[tuple[float, float]], start: float, end: float, line: Line | None = None
+    wanted: float,
+    taken: Sequence[tuple[float, float]],
+    start: float,
+    end: float,
+    line: Line | None = None,
+    points: Sequence[Vector] = (),
 ) -> float | None:
     """The place nearest to `wanted` that keeps its distance from each (place, distance) taken, if there is one.
 
-    Given the line, the distances are kept in space too: round its corners, and across its join.
+    Given the line, the distances are kept in space too: round its corners, and across its join. They are also
+    kept from the `points` where those robots are, which may lie beside the line.
     """
     if not start <= wanted <= end:
         return None
@@ -37,11 +43,12 @@ def free_place(
     def apart(a: float, b: float) -> float:
         return math.dist(bent.point(a), bent.point(b)) if bent else abs(a - b)
 
+    def free(place: float) -> bool:
+        beside = zip(points, taken, strict=False)
+        if line and any(math.dist(line.point(place), it) < distance - 1e-9 for it, (_, distance) in beside):
+            return False
+        return start <= place <= end and all(apart(place, s) >= distance - 1e-12 for s, distance in taken)
+
     candidates = [wanted, *(s + sign * distance for s, distance in taken for sign in (-1, 1))]
     candidates += np.linspace(start, end, TRIES).tolist() if bent else []
-    free = (
-        place
-        for place in sorted(candidates, key=lambda place: abs(place - wanted))
-        if start <= place <= end and all(apart(place, s) >= distance - 1e-12 for s, distance in taken)
-    )
-    return next(free, None)
+    return next(filter(free, sorted(candidates, key=lambda place: abs(place - wanted))), None)

@@ -137,13 +137,16 @@ class Fleet:
 
     def admit(self, position: float) -> None:
         """A newcomer, at the nearest place with room. It raises `Refused` if there is none."""
-        others = ((it.s, it.speed) for it in self.robots.values())
-        self.add(*self.admission.admit(replace(self.scenario, line=self.line), position, others))
+        others = [(it.s, it.speed) for it in self.robots.values()]
+        points = [it.body.pose.point for it in self.robots.values()]
+        self.add(*self.admission.admit(replace(self.scenario, line=self.line), position, others, points))
 
     def remove(self, name: str) -> None:
         check_present("remove", name, self.robots)
         del self.robots[name]
         self._roster.leave(name)
+        for robot in self.robots.values():
+            robot.loop.part_with(name)
 
     def fail(self, name: str) -> None:
         check_present("fail", name, self.robots)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ..core.errors import InputError
-from ..core.line import Line
+from ..core.line import Line, Vector
 from ..core.placement import free_place
 from ..core.vehicle.departure import needs_trial
 from ..core.vehicle.identity import trial_metres
@@ -31,9 +31,16 @@ class Admission:
         return self.names[-1]
 
     def admit(
-        self, scenario: Scenario, wanted: float, others: Iterable[tuple[float, float]]
+        self,
+        scenario: Scenario,
+        wanted: float,
+        others: Iterable[tuple[float, float]],
+        points: Sequence[Vector] = (),
     ) -> tuple[str, float]:
-        """The newcomer's name, and the nearest place where the `others`, each (place, speed), can brake for it."""
+        """The newcomer's name, and the nearest place where the `others`, each (place, speed), can brake for it.
+
+        `points` says where they are in space, in the same order.
+        """
         line, limits = scenario.line, limits_of(scenario)
         if scenario.robots.command == "position":
             limits = replace(limits, response_time=limits.response_time + POSITION_LOOP)
@@ -43,7 +50,7 @@ class Admission:
             )
         swing = trial_metres(limits) if needs_trial(limits) else 0.0  # a trial move stops for nobody
         name, taken = self.next_name(), [(s, limits.berth(speed) + swing) for s, speed in others]
-        s = free_place(wanted, taken, line.start, line.end, line)
+        s = free_place(wanted, taken, line.start, line.end, line, points)
         if s is None:
             raise Refused(f"cannot add a robot at {wanted:g}: there is no room for {name}")
         return name, s

@@ -115,7 +115,9 @@ class Departure:
 
     def forgive(self) -> None:
         """Whatever has kept its pose from following may have been mended."""
-        if self._trial:
+        if self._trial and self._trial.lingers:  # it has nothing to go back over
+            self.phase, self._trial = Phase.WAITING, None
+        elif self._trial:
             self._trial.forget()
 
     def interrupt(self) -> None:
@@ -218,8 +220,11 @@ class Departure:
         side = trial.metres * dot(line.tangent(s), self._axis) < 0
         if self._twice and trial.first_round and self._rooms(line, s, self._axis)[trial.metres > 0] <= 0:
             trial.stays_out = True
-        elif trial.stood_still and self._guard.spare(side) + 5 * self._limits.noise < abs(trial.metres):
-            trial.verdict = False
+        elif self._guard.spare(side) + 5 * self._limits.noise < abs(trial.metres):
+            if trial.stood_still:
+                trial.verdict = False
+            else:
+                trial.linger()
 
     def _tolerated(self, line: Line, s: float, side: int, axis: Vector) -> float:
         """Metres that it lets itself be carried to that side. Until it is proven, that may be another's trial."""

@@ -32,6 +32,9 @@ class Dodge:
             if not report.state.faulty or name not in self._driven_at:
                 self._driven_at[name] = now
 
+    def forget(self, name: str) -> None:
+        self._driven_at.pop(name, None)
+
     def _one_is_adrift(self, now: float) -> bool:
         """A neighbour that is driven makes room by itself, however close its doubts say that it may be."""
         return any(now - it > self._limits.stale + 2 * self._limits.relay for it in self._driven_at.values())

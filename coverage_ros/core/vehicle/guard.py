@@ -109,6 +109,11 @@ class Guard:
         """It is so far off the line that it counts as gone, and gets no ranges."""
         return self._off > self._limits.max_stray + self._limits.min_gap
 
+    @property
+    def has_sensed(self) -> bool:
+        """Ranges have come, which they do only once every working robot has been seen."""
+        return self._ranges[0][0] > -math.inf
+
     def let_go(self) -> None:
         self._hold(State.RECALLED)
 
@@ -163,7 +168,7 @@ class Guard:
         if self._pose_is_nan:
             return
         displaced = self.latch and self.latch.displaced
-        if self._ranges[0][0] > -math.inf:
+        if self.has_sensed:
             self.whereabouts.apart = max(min(self.gap(0), self.gap(1)), self._limits.min_gap)
         if cause := self.whereabouts.see(now, stamp, point, yaw, self.by_hand):
             self.distrust(cause)

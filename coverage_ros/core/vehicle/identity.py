@@ -37,6 +37,7 @@ class Trial:
         self.verdict: bool | None = None
         self._until = 0.0  # it may go on for that long, even after its rounds
         self.stays_out = False  # it leaves out its first way back
+        self._lingers_until = 0.0
 
     def forget(self) -> None:
         """What its poses have shown so far counts no more. The move goes on."""
@@ -60,11 +61,24 @@ class Trial:
         """Surely. Where no current is declared, a fit without one tells that before any way back."""
         if self.failed or self.verdict:
             return self.failed
-        (count, _, moved, seen), (_, _, squares, product) = self._products[0], self._products[2]
+        share, error = self._fit_in_still_water()
+        return abs(share) + SURE * error < CLEAR_SHARE and abs(share) < LEAST_SHARE
+
+    def linger(self) -> None:
+        """At a way back: if it has most likely not gone out, it rests for a round instead, to see more poses."""
+        if self._fit_in_still_water()[0] < 2 * LEAST_SHARE and not self.verdict:
+            self._lingers_until = self._time + 2 * self._leg
+
+    @property
+    def lingers(self) -> bool:
+        return self._time < self._lingers_until
+
+    def _fit_in_still_water(self) -> tuple[float, float]:
+        """The share and its standard error. Where a current is declared, or poses are too few, it says nothing."""
+        (count, _, moved, seen), (_, _, squares, product) = self._products[::2].tolist()
         if self._limits.max_drift or count < 3 or (spread := squares - moved**2 / count) <= 0:
-            return False
-        share, error = (product - moved * seen / count) / spread, self._limits.noise / math.sqrt(spread)
-        return bool(abs(share) + SURE * error < CLEAR_SHARE and abs(share) < LEAST_SHARE)
+            return 1.0, math.inf
+        return (product - moved * seen / count) / spread, self._limits.noise / math.sqrt(spread)
 
     def shorten(self, metres: float) -> None:
         """To no more than that, before it sets off."""
@@ -93,7 +107,8 @@ class Trial:
         """What to command along the axis, for the next `seconds`."""
         legs, into = divmod(self._time + seconds / 2, self._leg)
         share = min(max(min(into - self._rest, self._leg - into) / self._ramp, 0.0), 1.0)
-        way = 0 if (legs == 1 and self.stays_out) or self.verdict is False else -1 if legs % 2 else 1
+        rests = (legs == 1 and self.stays_out) or self.verdict is False or self.lingers
+        way = 0 if rests else -1 if legs % 2 else 1
         speed = share * math.copysign(self.top, self.metres) * way
         self._time += seconds
         self._velocity += (speed - self._velocity) * seconds / (seconds + self._limits.response_time or 1.0)

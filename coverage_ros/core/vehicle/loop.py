@@ -139,7 +139,8 @@ class VehicleLoop:
     def _must_stay(self) -> bool:
         """On an errand it has no ranges to its neighbours, by which to size a trial move or to lead a convoy."""
         leaves = self._errand.state is State.LEAVING and self._pilot.departure.needed
-        return self._line is self._route and (leaves or self.state is State.CHECKING)
+        blind = not (self.guard.has_sensed or self.guard.out_of_sight)
+        return self._line is self._route and (leaves or blind or self.state is State.CHECKING)
 
     def _run_errand(self, now: float, pose: Pose) -> None:
         rest = self._setpoint.point or self._pilot.motion.rest
@@ -217,6 +218,10 @@ class VehicleLoop:
                 self._suspects.add(name)
                 self._pilot.check.put_on_probation()
                 self._asleep = False
+
+    def part_with(self, name: str) -> None:
+        """That robot has left the fleet, so its silence is no sign that it is adrift."""
+        self._pilot.dodge.forget(name)
 
     def see(self, now: float, pose: Pose, s: float, off: float, age: float = 0.0) -> None:
         """A pose in the world frame, `off` metres from the line's point s, and `age` seconds old."""

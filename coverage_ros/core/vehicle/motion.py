@@ -11,7 +11,7 @@ import math
 from ..line import Vector
 from .guard import Limits
 from .limits import SLOWEST as SLOWEST
-from .steering import STILL
+from .vectors import STILL, dot, mix
 
 NO_DRIFT = 1e-6  # metres a second
 MOST_DRIFT = 1.2  # times `Limits.drift`: an estimate may overshoot
@@ -120,7 +120,7 @@ class Motion:
             unused = (self._estimate[axis] - self.drift[axis]) * seconds
             self._estimate[axis] += (surprise - unused) / max(self._learning, seconds)
         if self.drifting and not self._limits.max_drift:
-            self._doubt_drift(seconds)
+            self._doubt_drift(mix((filtered[0], filtered[1], filtered[2]), self.point, -1.0), seconds)
         self._count = min(self._count + 1, MEMORY)
         self._variance += (product - self._variance) / max(self._count, 10)
         self.noise = max(self._limits.noise, math.sqrt(self._variance))
@@ -141,13 +141,15 @@ class Motion:
             self._estimate = [it * kept for it in self._estimate]
             self._judge_drift(0.0 if self.drifting else math.inf)
 
-    def _doubt_drift(self, seconds: float) -> None:
-        """Under way, a drift from ahead looks like weak motors. One that was never declared is not kept for ever."""
-        metres = math.hypot(*self.moved)
-        if metres > 1.5 * self._most_drift * seconds:
-            along = sum(a * b for a, b in zip(self._estimate, self.moved, strict=True)) / metres**2
-            share = along * seconds / (seconds + 4 * self._learning)
-            self._estimate = [a - share * b for a, b in zip(self._estimate, self.moved, strict=True)]
+    def _doubt_drift(self, step: Vector, seconds: float) -> None:
+        """Under way, weak motors look like a drift. One that was never declared has to show across the commands."""
+        if math.hypot(*self.moved) > 1.5 * self._most_drift * seconds:
+            driven = mix((self.moved[0], self.moved[1], self.moved[2]), self.drift, -seconds)
+            across = mix(step, driven, -dot(step, driven) / (dot(driven, driven) or 1.0))
+            self._estimate = [
+                it + (metres - it * seconds) / (seconds + 4 * self._learning)
+                for it, metres in zip(self._estimate, across, strict=True)
+            ]
 
     def _judge_drift(self, blur: float) -> None:
         """Only a drift that stands out of the noise is held against, so that a robot on firm ground stands still."""

@@ -16,7 +16,7 @@ from .motion_check import EXCESS, MotionCheck
 from .nudge import Nudge
 from .pose import Pose
 from .pulses import Pulses
-from .setpoint import SPEED_SHARE, Setpoint
+from .setpoint import POSITION_LOOP, SPEED_SHARE, Setpoint
 from .steering import STILL, Command, Differential, Holonomic
 from .vectors import dot, mix
 
@@ -24,6 +24,7 @@ HALT = Command()
 ROOMY = 1.2  # stopping distances from full speed, within which the usual checks find wrong wiring
 STEEPEST = 0.1  # metres over which pulses grow for want of room; any sooner, and a miswired vehicle lunges
 UNPACKING = 20  # lags for which a packed vehicle waits for room, before it slides past a neighbour
+OVERSHOOT = 0.05  # of the way to its setpoint, by which an autopilot passes it
 
 
 class Pilot:
@@ -43,6 +44,8 @@ class Pilot:
         self.dodge = Dodge(limits, guard, recall_side)
         self._pulses, self._firm_pulses = Pulses(self.check.firm), Pulses(self.check.firm, self.check.firm)
         self._wary_for = 0.0 if limits.leeway else UNPACKING * limits.lag  # seconds of driving
+        self._first_inside = math.nan  # metres from the nearer end, as its nudge began
+        self._overshoot = 0.0  # metres by which it may yet pass its setpoint
         self.command = HALT  # the one in force, in the world frame
 
     def begin_at(self, point: Vector) -> None:
@@ -81,8 +84,13 @@ class Pilot:
             room = self._guard.room(self._along(self.command.velocity, s) > 0)
             metres = min(max((room - check.unseen) / 4, STEEPEST), 3 * check.telling)
             self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, metres)
+        elif check.stalled and math.dist(rest, pose.point) > check.firm * POSITION_LOOP:
+            check.insist()  # however slowly its setpoint got there, the autopilot is trying hard
         pulse = self._pulses_now.speed * seconds  # metres
-        blur = self._guard.leap + 2 * pulse
+        if self._setpoints:
+            kept = math.exp(-seconds / (2 * limits.lag))
+            self._overshoot = max(OVERSHOOT * math.dist(rest, pose.point), kept * self._overshoot)
+        blur = self._guard.leap + 2 * (pulse + self._overshoot)
         walls = walls_round(limits, others, pose.point, rest, check.unseen, blur) if others else ()
         if walls and self._wary_for > 0:
             walls = [*walls, *cones_round(limits, others, pose.point)]
@@ -135,9 +143,7 @@ class Pilot:
             nudge.interrupt()
             return False
         spare = min(*map(self._guard.spare, (0, 1)), *spare_along(limits, others, pose.point, STILL))
-        (start, end), s = self._steering.line.ends, self._guard.trusted
-        carried_off = max(start - s, s - end) > limits.leeway and self.downstream(s) and not nudge.word
-        if spare > ROOMY * limits.stopping_distance(limits.max_speed) or carried_off:
+        if spare > ROOMY * limits.stopping_distance(limits.max_speed) or self._carried_off():
             nudge.active = False
             return False
         nudge.step(seconds, self.command.velocity, self.command.turn, self.motion.noise)
@@ -146,6 +152,15 @@ class Pilot:
         if nudge.fault:
             self._guard.distrust(nudge.fault)
         return bool(nudge.rests or nudge.fault)
+
+    def _carried_off(self) -> bool:
+        """A current is taking it to an end, or well past the one at which it began."""
+        (start, end), s, leeway = self._steering.line.ends, self._guard.trusted, self._limits.leeway
+        inside = min(s - start, end - s)
+        if math.isnan(self._first_inside):
+            self._first_inside = inside
+        lost = self._first_inside > 0.75 * leeway and inside < leeway / 2
+        return bool(self.downstream(s)) and (lost or (inside < -leeway and not self.nudge.word))
 
     def _follow(self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls) -> Command:
         command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s, walls), walls)

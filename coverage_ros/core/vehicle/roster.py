@@ -45,7 +45,8 @@ class Roster(Tracks):
         fences: Fences = {}
         last = len(order) - 1
         cornered = self.line and not self.line.straight and bends_of(self.line, self.limits).cornered
-        if self.lap == math.inf and not cornered and all(self._certain(track, now) for track in order):
+        yielding = cornered or any(map(_rejoins, order))
+        if self.lap == math.inf and not yielding and all(self._certain(track, now) for track in order):
             self._all_certain = [(track, track.s) for track in order]
             return fences
         for (a, left), (b, right) in pairwise(self._all_certain):
@@ -64,7 +65,7 @@ class Roster(Tracks):
                 )
             if left < math.inf or right < math.inf:
                 fences[track.name] = (-left, right)
-        if cornered and last:
+        if yielding and last:
             self._make_way(order, fences)
         return fences
 
@@ -99,6 +100,8 @@ class Roster(Tracks):
             room = bends_of(self.line, limits).give_way(track.s, other.s + shift)
             jams = room < 0 and self._held_up(other, track)  # a fence behind it sends it back
             nearest = min(nearest, sign * track.s + room + (0.0 if jams else limits.clearance))
+        if _rejoins(other) and self._pressed(other, track):
+            nearest = min(nearest, sign * (other.s + shift) - ROOM * limits.clearance)
         return nearest if shift or self.ring or nearest < there else math.inf  # no range crosses a ring's cut
 
     def _carried(self, track: Track, beside: Track, now: float) -> set[float]:
@@ -115,9 +118,11 @@ class Roster(Tracks):
     def _held_up(self, track: Track, by: Track) -> bool:
         """One that works against a current counts as moving, though it gets nowhere."""
         state = track.report and track.report.state
-        if state is State.MOVING and track.trusted and by.trusted:
-            return math.dist(track.trusted, by.trusted) < ROOM * self.limits.clearance
-        return state is State.BLOCKED
+        return self._pressed(track, by) if state is State.MOVING else state is State.BLOCKED
+
+    def _pressed(self, track: Track, by: Track) -> bool:
+        apart = math.dist(track.trusted, by.trusted) if track.trusted and by.trusted else math.inf
+        return apart < ROOM * self.limits.clearance
 
     @property
     def _bent(self) -> bool:
@@ -183,3 +188,7 @@ class Roster(Tracks):
     def _beside(self, s: float, place: float) -> float:
         """That place, on the lap of s."""
         return s + self.ring.between(s, place) if self.ring else place
+
+
+def _rejoins(track: Track) -> bool:
+    return track.report is not None and track.report.state is State.REJOINING

@@ -9,7 +9,7 @@ from ..line import Line, Vector
 from .bends import bends_of
 from .guard import Limits, Permit
 from .keep_out import Walls, share_allowed, slide
-from .pose import Pose
+from .pose import Pose, turned
 from .vectors import STILL as STILL
 from .vectors import cap, dot, mix
 
@@ -77,6 +77,7 @@ class Differential:
         self.line, self._limits = line, limits
         self._speed, self._gear, self._rejoining = 0.0, 1.0, False
         self._aim = math.nan  # the place that it last steered for
+        self._unseen_turn = 0.0  # radians that it has been told to turn, and its last pose may not show
 
     def steer(
         self, pose: Pose, s: float, permit: Permit, seconds: float, drift: Vector = STILL, walls: Walls = ()
@@ -136,8 +137,9 @@ class Differential:
         if along and not escapes and not permit.lowest <= along + carried <= permit.highest:
             allowed = min(max(along + carried, permit.lowest), permit.highest) - carried
             self._speed *= min(max(allowed / along, 0.0), 1.0)
-        if walls:
-            self._speed *= share_allowed(mix(STILL, heading, self._speed), drift, walls)
+        self._unseen_turn = self._unseen_turn * math.exp(-seconds / limits.lag) + turn * seconds
+        for way in (heading, turned(heading, self._unseen_turn)) if walls else ():
+            self._speed *= share_allowed(mix(STILL, way, self._speed), drift, walls)
         return Command(mix(STILL, heading, self._speed), turn)
 
     def _way_out(self, s: float, heading: Vector, permit: Permit, walls: Walls) -> tuple[float, bool]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -14,6 +15,7 @@ from .report import Report
 from .whereabouts import SLIP, Reminder
 
 UNSURE = (State.NO_POSE, State.LATE, State.BROKEN, State.NOT_A_NUMBER)  # these say nothing of a pose
+SAME_POSE = 1e-4  # metres along the line
 
 
 @dataclass
@@ -39,6 +41,7 @@ class Track:
     new_life_at: float = -math.inf  # when a driver that does not know of that was last heard
     downstream: int = 0  # as in its last report with no doubt
     apart: dict[str, float] = field(default_factory=dict)  # metres to each robot, when this one was last seen
+    recent: deque[tuple[float, ...]] = field(default_factory=lambda: deque(maxlen=64))  # points, jumps too
 
 
 class Tracks:
@@ -82,6 +85,8 @@ class Tracks:
         track = self.tracks.get(name)
         if not (track and math.isfinite(s + off)):
             return False
+        if point:
+            track.recent.append(point)
         step = math.dist(point, track.point) if point and track.point else 0.0
         if step > SLIP and step > self._reach(track, now):
             track.jumped_at = now if track.jumped_at is None else track.jumped_at
@@ -145,7 +150,9 @@ class Tracks:
             track.report, track.reported_at = report, now
             if state.latched and track.s == track.s and report.place == report.place:
                 s, track.s = track.s, self.ring.wrap(report.place) if self.ring else report.place
-                if self.line and (abs(s - track.s) > SLIP or self._far_aside(track, self.line)):
+                if self.line and (abs(s - track.s) > SLIP or not (before and before.state.latched)):
+                    track.trusted = self._last_trusted(track, self.line, s)
+                if self.line and self._far_aside(track, self.line):
                     track.trusted = self.line.point(track.s)
             elif not state.faulty:
                 track.working_at, track.stopped = now, state is State.STOPPED
@@ -156,6 +163,13 @@ class Tracks:
             if track.jumped_at is not None and _vouches(report):
                 believed = (before and not _vouches(before)) or now - track.jumped_at > self.timeout
                 track.point = () if believed else track.point  # its driver has seen the new place too
+
+    def _last_trusted(self, track: Track, line: Line, followed_to: float) -> tuple[float, ...]:
+        """Its driver gives only s. The pose that it means is mostly among the recent ones."""
+        misses = [round(abs(line.locate(it, track.s)[0] - track.s), 9) for it in track.recent]
+        if (least := min(misses, default=math.inf)) < SAME_POSE:
+            return track.recent[misses.index(least)]
+        return line.point(track.s) if abs(followed_to - track.s) > SLIP else track.trusted
 
     def _far_aside(self, track: Track, line: Line) -> bool:
         """A false pose may have the true place's s. None on duty has been trusted so far off the line."""

@@ -119,6 +119,8 @@ class DriverNode(FleetNode):
 
     def on_leave(self, name: str) -> None:
         del self._vehicles[name]
+        for vehicle in self._vehicles.values():
+            vehicle.loop.part_with(name)
 
     def on_pose(self, name: str, pose: Pose, s: float, off: float) -> None:
         vehicle, now = self._vehicles[name], self.now()

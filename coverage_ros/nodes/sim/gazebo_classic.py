@@ -94,7 +94,7 @@ class ClassicWorld(GazeboWorld):
 
     def _report(self, state: WorldState) -> None:
         for name in self.places.keys() & state.positions.keys():
-            point = state.positions[name]
+            point = self.points[name] = state.positions[name]
             self.places[name] = self.scenario.line.locate(point)[0]
             self._odometry[name]((Pose(state.time, point), self._velocity(name, state), 0.0))
         self._reported = state

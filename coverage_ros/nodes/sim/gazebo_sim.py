@@ -103,7 +103,8 @@ class GzWorld(GazeboWorld):
             if name in self._poses and pose.stamp < self._poses[name].stamp:  # a reset has put it back
                 self._followers[name] = Follower(self.scenario.line, self.limits.max_stray, s)
                 self._followers[name].set_line(self.line)
-            self._poses[name], self.places[name] = pose, self._followers[name].locate(pose)[0]
+            self._poses[name], self.points[name] = pose, pose.point
+            self.places[name] = self._followers[name].locate(pose)[0]
             self._pass_on_the_beat()
 
         self._robots[name] = self.outlet((joint_velocity if self._on_rail else body_velocity)(name))

@@ -42,7 +42,7 @@ class KinematicWorld(World):
             velocity, turn = (body.towards(setpoint), 0.0) if setpoint else self.command(name, now)
             # The current sets in with the fleet, however long that takes to come up.
             body.move(now, seconds if self._under_way else 0.0, velocity, turn)
-            self.places[name] = body.s
+            self.places[name], self.points[name] = body.s, body.pose.point
             if body.pose_is_due(now):
                 odometry((body.pose, turned(body.velocity, -body.pose.yaw), turn))
 

@@ -19,7 +19,7 @@ COMMAND_LIFE = 0.25  # seconds
 
 
 class World(ScenarioNode):
-    """A subclass calls `populate` when it is ready, and keeps `places` up to date."""
+    """A subclass calls `populate` when it is ready, and keeps `places` and `points` up to date."""
 
     most_newcomers = math.inf
 
@@ -27,6 +27,7 @@ class World(ScenarioNode):
         super().__init__(name)
         self.line = self.scenario.line  # as it is now
         self.places: dict[str, float] = {}  # s of each robot
+        self.points: dict[str, Vector] = {}  # and where it is in space
         self._commands: dict[str, tuple[float, Vector, float]] = {}
         self.setpoints: dict[str, Vector] = {}  # with `command: position`, in place of velocities
         self._listening: dict[str, Any] = {}
@@ -81,7 +82,7 @@ class World(ScenarioNode):
 
         robots = self.scenario.robots
         self.spawn(name, s, founder)
-        self.places[name] = s
+        self.places[name], self.points[name] = s, self.line.point(s)
         topic = robots.vehicle(name).command_topic
         if robots.command == "position":
             self._listening[name] = self.listen(wire.setpoint(topic), on_setpoint)
@@ -105,7 +106,7 @@ class World(ScenarioNode):
         self.destroy_subscription(self._listening.pop(name))
         self._commands.pop(name, None)
         self.setpoints.pop(name, None)
-        del self.places[name]
+        del self.places[name], self.points[name]
 
     def _on_add(self, wanted: float) -> None:
         if len(self._admission.names) >= self.most_newcomers:
@@ -115,8 +116,9 @@ class World(ScenarioNode):
             )
             return
         others = [(s, self._speed_of(name, self.now())) for name, s in self.places.items()]
+        points = [self.points[name] for name in self.places]
         try:
-            name, s = self._admission.admit(replace(self.scenario, line=self.line), wanted, others)
+            name, s = self._admission.admit(replace(self.scenario, line=self.line), wanted, others, points)
         except Refused as refusal:
             self.get_logger().warning(str(refusal))
             return
