@@ -29,6 +29,7 @@ ADRIFT = "a stop in a current"
 SMALL_STEP = "a false step that passes for a correction"
 WEAK_LEADER = "noisy vehicles in convoy from a start right at min_gap, one of them weak"
 THIN_STRIP = "a strip of ρ that is under two cells of a probe's chart wide"
+BLIND_SPOT = "with probes, ρ beside a dead robot, where none can go"
 GRAZE = "a start right at min_gap or an end, with noise or in a current"
 
 

@@ -15,7 +15,7 @@ from ..scenario.admission import Refused
 from ..scenario.limits import limits_of
 from ..scenario.model import Scenario
 from .fleet import TICK, Fleet
-from .mishaps import GRAZE, WEAK_LEADER, Mishaps
+from .mishaps import BLIND_SPOT, GRAZE, WEAK_LEADER, Mishaps
 from .probes import PROBE_FAULTS, exploring
 from .schedules_referee import Referee
 from .schedules_space import MIN_GAP as MIN_GAP
@@ -141,18 +141,47 @@ class _Schedule:
         self.story.append(f"{self.fleet.time:.2f} s: {fault.__name__} {fault() or ''}")
 
     def settle(self) -> Outcome:
-        fleet, referee, scenario = self.fleet, self.referee, self.fleet.scenario
+        referee, scenario = self.referee, self.fleet.scenario
         while self.undo:
             self._pass(TICK)
         tolerance = 1.05 if self.limits.noise or scenario.probe else 1.01
         found = referee.assessment(tolerance)
         # The dead may leave too little room to judge by Φ*, or be neither on the line nor clear of it.
         if found is None or found.cramped or self._line_moved or any("recall" in it for it in self.story):
-            for name in [name for name, it in fleet.robots.items() if not it.running]:
-                fleet.restart(name)
-        calm = since = fleet.time
-        deadline = calm + DEADLINE + 10 * scenario.line.length / self.limits.max_speed
-        while fleet.time < since + max(2.0, 3 * self.limits.lag) and not referee.failure:
+            self._revive()
+        ratio, recovery, settled = self._await_calm(tolerance)
+        if not (settled or referee.failure):
+            unsettled = f"unsettled: Φ/Φ* = {ratio:.4f}"
+            # It is a failure either way. If the fleet settles once the dead can measure too, that was its cause.
+            if scenario.probe and self._revive() and self._await_calm(tolerance)[2]:
+                self.mishaps.hazards.add(BLIND_SPOT)
+            referee.fail(unsettled)
+        hazards = tuple(sorted(self.mishaps.hazards if self._excuses is None else self._excuses))
+        hazards = (GRAZE,) if referee.graze and not referee.failure else hazards
+        return Outcome(
+            tuple(self.story),
+            referee.failure or referee.graze,
+            ratio,
+            referee.least_gap,
+            recovery,
+            hazards,
+            referee.least_gap / self.limits.min_gap,
+        )
+
+    def _revive(self) -> list[str]:
+        dead = [name for name, it in self.fleet.robots.items() if not it.running]
+        for name in dead:
+            self.fleet.restart(name)
+        return dead
+
+    def _await_calm(self, tolerance: float) -> tuple[float, float, bool]:
+        """Φ/Φ* at the end, the seconds that the fleet took, and whether it has settled."""
+        fleet, referee = self.fleet, self.referee
+        found, calm, since = referee.assessment(tolerance), fleet.time, fleet.time
+        deadline = calm + DEADLINE + 10 * fleet.scenario.line.length / self.limits.max_speed
+        while (
+            fleet.time < since + max(2.0, 3 * self.limits.lag) and since <= deadline and not referee.failure
+        ):
             self._pass(self.mishaps.pace / 2)
             found = referee.assessment(tolerance)
             busy = any(exploring(it.agent) for it in fleet.robots.values() if it.running)
@@ -161,19 +190,7 @@ class _Schedule:
             busy |= bool(fleet.boundary.target) or any(it.state.away for it in fleet.reports.values())
             if busy or not (found and found.within_reach):
                 since = fleet.time
-            if since > deadline:
-                referee.fail(f"unsettled: Φ/Φ* = {found.ratio if found else math.inf:.4f}")
-        hazards = tuple(sorted(self.mishaps.hazards if self._excuses is None else self._excuses))
-        hazards = (GRAZE,) if referee.graze and not referee.failure else hazards
-        return Outcome(
-            tuple(self.story),
-            referee.failure or referee.graze,
-            found.ratio if found else math.inf,
-            referee.least_gap,
-            since - calm,
-            hazards,
-            referee.least_gap / self.limits.min_gap,
-        )
+        return found.ratio if found else math.inf, since - calm, since <= deadline and not referee.failure
 
     def _pass(self, seconds: float) -> None:
         fleet, referee = self.fleet, self.referee

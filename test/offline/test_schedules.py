@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from coverage_ros.offline.fleet import TICK, Fleet
-from coverage_ros.offline.mishaps import GRAZE
+from coverage_ros.offline.mishaps import BLIND_SPOT, GRAZE
 from coverage_ros.offline.schedules import run_schedule, run_swapped_boats
 from coverage_ros.offline.schedules_referee import Referee
 from coverage_ros.scenario.model import Faults, Scenario
@@ -144,6 +144,21 @@ AWKWARD = {
         False,
     ),
     "a rover gets its own name back beside the join of a closed route": ("static", 21000245, False),
+    "a robot is recalled before its neighbour has been seen": ("static", 24000241, True),
+    "a rover turns as it slides past a packed neighbour": ("dynamic", 24000313, False),
+    "odometry is reset to a zero that lies just beside the robot": ("sweep", 24000385, False),
+    "a pose jumps as a robot cuts a corner": ("sweep", 22000750, False),
+    "two autopilots overshoot towards each other at a corner": ("sweep", 24000471, False),
+    "a drone rejoins between two that are in place": ("dynamic", 24000412, False),
+    "a weak drone flies a diagonal": ("static", 24000297, True),
+    "a robot is added beside one that a moving line has left behind": ("dynamic", 22000039, True),
+    "a current sets in during a nudge near an end": ("dynamic", 25000680, False),
+    "a packed float's winch is stuck on the way out of its trial": ("sweep", 23000374, False),
+    "a stuck vehicle's setpoint creeps away": ("dynamic", 25000189, False, True),
+    "a probe's gap reaches round a ring, past the edge of its chart": ("dynamic", 24000110, True),
+    "the field changes just after a probe has left an end": ("dynamic", 21000226, False),
+    "the field changes as a probe turns back": ("sweep", 25000066, False, True),
+    "the field changes by a tenth under a probe that moves": ("sweep", 24000922, False),
 }
 
 
@@ -152,6 +167,12 @@ AWKWARD = {
 def test_awkward_schedules_heal(case):
     outcome = run_schedule(*case)
     assert outcome.failure is None, "\n".join(outcome.story)
+
+
+@pytest.mark.slow
+def test_rho_that_hides_beside_a_dead_robot_is_still_a_failure_and_is_named():
+    outcome = run_schedule("static", 25000127, probes=True)
+    assert "unsettled" in outcome.failure and outcome.hazards == (BLIND_SPOT,)
 
 
 @pytest.mark.slow
