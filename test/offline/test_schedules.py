@@ -159,6 +159,9 @@ AWKWARD = {
     "the field changes just after a probe has left an end": ("dynamic", 21000226, False),
     "the field changes as a probe turns back": ("sweep", 25000066, False, True),
     "the field changes by a tenth under a probe that moves": ("sweep", 24000922, False),
+    "a profile turns just before the cut of a ring": ("static", 20000753, False),
+    "a pose freezes as a drone flies on to its setpoint": ("static", 25005143, False, True),
+    "a drone comes unstuck after its setpoint has turned back": ("static", 25003376, False, True),
 }
 
 

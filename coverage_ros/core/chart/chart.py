@@ -91,12 +91,16 @@ class Chart:
         return self._tallies[0].robots < self._tallies[1].robots
 
     @property
+    def _mean_rho(self) -> float:
+        return self.fleet.mass / max(self.fleet.metres, self._cell)
+
+    @property
     def scale(self) -> float:
         """What a change of the reading is measured against."""
         if self._settings.gradient:
             return self._settings.mixed if self.mixed else self.gap_mass
         here = self.spot.anchor.value if self.spot.anchor else 0.0
-        return max(abs(here), 0.2 * self.fleet.mass / max(self.fleet.metres, self._cell))
+        return max(abs(here), 0.2 * self._mean_rho)
 
     def add(self, stamp: float, x: float, value: float, exploring: bool) -> None:
         """A sample of this robot's own, which has passed the screen. NaN leaves a hole before the next."""
@@ -211,15 +215,20 @@ class Chart:
         fits = 0 <= need_first - first <= MARGIN and 0 <= last - need_last <= MARGIN
         if self._relief is None or edition != self.layers.edition or not fits:
             first, last = self._cells(low, high, MARGIN)
+            tip = (
+                8 * self.noise + 4 * self._settings.range_noise * self._mean_rho
+                if self._averages
+                else math.inf
+            )
             values, self._weights = self.layers.merged(
-                first, last, self._outermost, self._settings.gradient, self._averages
+                first, last, self._outermost, self._settings.gradient, self._averages, tip / self._cell
             )
             if math.isnan(values[0]):  # nobody has been anywhere yet
                 values[:] = 0.0 if self._settings.gradient else self.scale
             least_turn = 8 * self.noise + 0.03 * self.scale if self._settings.gradient else None
             edges = np.arange(first, last + 1, dtype=np.float64) * self._cell
             guessed, in_passing = self.layers.guessed(first, last), not self._settings.stepwise
-            self._relief = Relief(edges, values, least_turn, guessed, in_passing)
+            self._relief = Relief(edges, values, least_turn, guessed, in_passing, tip)
             self._values, self._drawn = values, (self.layers.edition, first, last)
         return self._relief
 

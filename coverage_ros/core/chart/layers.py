@@ -62,19 +62,27 @@ class Layers:
             self.edition += 1
 
     def merged(
-        self, first: int, last: int, outermost: int = 1, slopes: bool = False, mean: bool = False
+        self,
+        first: int,
+        last: int,
+        outermost: int = 1,
+        slopes: bool = False,
+        mean: bool = False,
+        blur: float = math.inf,
     ) -> tuple[Array, Array]:
         """Values and weights, up to but without `last`. A hole has no weight, and the best guess as its value.
 
         Beyond all that is known, that guess is the median, or the `mean`, of so many `outermost` cells. The noise of
-        adjacent `slopes` cancels, so a hole between those is bridged from the mean of a few.
+        adjacent `slopes` cancels, so a hole between those is bridged from the mean of a few. No mean is taken across
+        a turn, which is a change of sign by more than the `blur` of a value.
         """
         weights, values = self._weights[:, first:last].sum(axis=0), self._remembered[first:last]
         np.divide(self._sums[:, first:last].sum(axis=0), weights, out=values, where=weights > 0)
         known = np.flatnonzero(values == values)
         if 0 < len(known) < len(values):
             middle = np.mean if mean else np.median
-            beyond = (float(middle(values[it])) for it in (known[:outermost], known[-outermost:]))
+            outer = (values[known[:outermost]], values[known[-outermost:]][::-1])
+            beyond = (float(middle(_before_a_turn(it, blur))) for it in outer)
             holed = known[-1] - known[0] >= len(known)
             rims = _running_mean(values[known]) if slopes and holed else values[known]
             guesses = np.interp(np.arange(len(values)), known, rims, *beyond)
@@ -109,6 +117,11 @@ class Layers:
         self._weights[side, low:high] = weights[low - first : high - first]
         self._sums[side, low:high] = (weights * values)[low - first : high - first]
         self.edition += 1
+
+
+def _before_a_turn(values: Array, blur: float) -> Array:
+    turned = np.flatnonzero(values * np.sign(values[0]) < -blur)
+    return values[: max(turned[0] - 1, 1)] if len(turned) and abs(values[0]) > blur else values
 
 
 def _running_mean(values: Array) -> Array:

@@ -6,6 +6,7 @@ at its two sides, so robots that stand still can follow a field that moves.
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
@@ -70,11 +71,11 @@ def _turns(profile: list[float], least: float) -> list[int]:
     return [*turns, len(profile) - 1]
 
 
-def _level_false_turn(profile: Array, guessed: int, least: float) -> None:
+def _level_false_turn(profile: Array, guessed: int, least: float, least_tip: float) -> None:
     """The noise of one slope, carried on through the guessed cells at the end, must not make a turn of a ripple."""
     if guessed:
         turn, known = _turns(profile.tolist(), least)[-2], len(profile) - 1 - guessed
-        if turn and abs(profile[known] - profile[turn]) < least:
+        if turn and abs(profile[known] - profile[turn]) < min(least, least_tip):
             profile[known:] = profile[known]
 
 
@@ -97,10 +98,12 @@ class Relief:
         least_turn: float | None,
         guessed: tuple[int, int] = (0, 0),
         in_passing: bool = False,
+        least_tip: float = math.inf,
     ) -> None:
         """`least_turn` is None where the values are ρ itself. Otherwise they are slopes.
 
         So many of the first and of the last values are only `guessed`. Samples may have been taken `in_passing`.
+        A turn just before the guessed ones may be trusted from a smaller rise, `least_tip`.
         """
         steps = values * (edges[1] - edges[0])
         self.edges, self._masses = edges, np.zeros(len(edges))
@@ -109,8 +112,8 @@ class Relief:
             np.cumsum(np.maximum(steps, 0.0), out=self._masses[1:])
         else:
             np.cumsum(steps, out=self._profile[1:])
-            _level_false_turn(self._profile[::-1], guessed[0], least_turn)
-            _level_false_turn(self._profile, guessed[1], least_turn)
+            _level_false_turn(self._profile[::-1], guessed[0], least_turn, least_tip)
+            _level_false_turn(self._profile, guessed[1], least_turn, least_tip)
             self._profile = without_ripples(self._profile, least_turn)
             steps = np.abs(np.diff(self._profile))
             turns = _turns(self._profile.tolist(), least_turn) if in_passing else []

@@ -63,6 +63,15 @@ class MotionCheck:
         """It may go no further until its pose has followed, so the commands so far have to be enough."""
         self._pushed = True
 
+    def expect(self, lead: Vector) -> None:
+        """An autopilot takes it that far on from its pose, though the commands for that have been borne out."""
+        if (metres := math.hypot(*lead)) > max(self.unconfirmed, self._step):
+            self._asked, self.unconfirmed = lead, metres
+
+    def arrive(self) -> None:
+        """A live pose is at its setpoint, which bears out all commands, in whatever order it has followed them."""
+        self._forgive(self.unconfirmed)
+
     @property
     def overdue(self) -> bool:
         return self._waited > self._limits.lag - self._limits.response_time

@@ -16,7 +16,7 @@ from .motion_check import EXCESS, MotionCheck
 from .nudge import Nudge
 from .pose import Pose
 from .pulses import Pulses
-from .setpoint import POSITION_LOOP, SPEED_SHARE, Setpoint
+from .setpoint import HOVER, POSITION_LOOP, SPEED_SHARE, Setpoint
 from .steering import STILL, Command, Differential, Holonomic
 from .vectors import dot, mix
 
@@ -45,6 +45,7 @@ class Pilot:
         self._pulses, self._firm_pulses = Pulses(self.check.firm), Pulses(self.check.firm, self.check.firm)
         self._wary_for = 0.0 if limits.leeway else UNPACKING * limits.lag  # seconds of driving
         self._first_inside = math.nan  # metres from the nearer end, as its nudge began
+        self._repeated_for = 0.0  # seconds in which its pose has not changed at all
         self._overshoot = 0.0  # metres by which it may yet pass its setpoint
         self.command = HALT  # the one in force, in the world frame
 
@@ -79,17 +80,14 @@ class Pilot:
                 s += self._along(rest, seen_s) - self._along(pose.point, seen_s)
                 if not line.straight and line.tangent(s) != line.tangent(seen_s):
                     s = line.locate(rest, seen_s, 2 * math.dist(rest, pose.point))[0]
-        if check.stalled and not self._setpoints:
+        if ahead and ahead.point:
+            self._check_the_setpoint(seconds, mix(rest, pose.point, -1.0))
+        elif check.stalled and not self._setpoints:
             # Only a firm pulse shows up a frozen pose, so one must come before the room is used up unseen.
             room = self._guard.room(self._along(self.command.velocity, s) > 0)
             metres = min(max((room - check.unseen) / 4, STEEPEST), 3 * check.telling)
             self._pulses.strengthen(math.hypot(*self.command.velocity), seconds, metres)
-        elif check.stalled and math.dist(rest, pose.point) > check.firm * POSITION_LOOP:
-            check.insist()  # however slowly its setpoint got there, the autopilot is trying hard
         pulse = self._pulses_now.speed * seconds  # metres
-        if self._setpoints:
-            kept = math.exp(-seconds / (2 * limits.lag))
-            self._overshoot = max(OVERSHOOT * math.dist(rest, pose.point), kept * self._overshoot)
         blur = self._guard.leap + 2 * (pulse + self._overshoot)
         walls = walls_round(limits, others, pose.point, rest, check.unseen, blur) if others else ()
         if walls and self._wary_for > 0:
@@ -131,6 +129,19 @@ class Pilot:
                 command = command or self._follow(seconds, coasted, s, permit, walls)
                 return self._guard.latch or State.CHECKING, command
         return self._in_convoy(now, seconds, coasted, s, permit, walls)
+
+    def _check_the_setpoint(self, seconds: float, lead: Vector) -> None:
+        """Its `lead` over the pose says more of what the autopilot does than the commands do."""
+        limits, check, metres = self._limits, self.check, math.hypot(*lead)
+        self._overshoot = max(OVERSHOOT * metres, math.exp(-seconds / (2 * limits.lag)) * self._overshoot)
+        self._repeated_for = self._repeated_for + seconds if check.repeating else 0.0
+        if self._repeated_for > limits.stale:
+            check.expect(lead)
+        resting = math.hypot(*self.command.velocity) < check.firm / 4
+        if check.stalled and metres > max(check.firm * POSITION_LOOP, HOVER + 4 * limits.noise):
+            check.insist()
+        elif check.overdue and resting and metres < check.telling / 2 and not check.repeating:
+            check.arrive()
 
     @property
     def _pulses_now(self) -> Pulses:
