@@ -173,6 +173,12 @@ def test_awkward_schedules_heal(case):
 
 
 @pytest.mark.slow
+def test_a_convoy_does_not_dodge_robots_that_have_been_removed():
+    outcome = run_schedule("static", 24000174, honest=True)
+    assert outcome.hazards == (GRAZE,) and outcome.ratio < 1.01, "\n".join(outcome.story)
+
+
+@pytest.mark.slow
 def test_rho_that_hides_beside_a_dead_robot_is_still_a_failure_and_is_named():
     outcome = run_schedule("static", 25000127, probes=True)
     assert "unsettled" in outcome.failure and outcome.hazards == (BLIND_SPOT,)

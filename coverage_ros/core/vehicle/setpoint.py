@@ -54,7 +54,10 @@ class Setpoint:
         elif state.latched or state in BLIND:
             return
         elif afresh or self.point is None:
-            self.point, self.s, self.yaw = pose.point, s, 0.0 if math.isnan(pose.yaw) else pose.yaw
+            self.yaw = 0.0 if math.isnan(pose.yaw) else pose.yaw
+            # Or each stop and start would move it by the noise of one pose.
+            if self.point is None or math.dist(self.point, pose.point) >= 4 * self._limits.noise:
+                self.point, self.s = pose.point, s
         else:
             slack, metres = HOVER + 4 * self._limits.noise + leap, math.dist(self.point, pose.point)
             if metres > slack:
