@@ -152,7 +152,7 @@ class _Schedule:
         ratio, recovery, settled = self._await_calm(tolerance)
         if not (settled or referee.failure):
             unsettled = f"unsettled: Φ/Φ* = {ratio:.4f}"
-            # It is a failure either way. If the fleet settles once the dead can measure too, that was its cause.
+            # It is a failure either way. If it ends once the dead can measure too, they are the likely cause.
             if scenario.probe and self._revive() and self._await_calm(tolerance)[2]:
                 self.mishaps.hazards.add(BLIND_SPOT)
             referee.fail(unsettled)

@@ -27,7 +27,7 @@ class World(ScenarioNode):
         super().__init__(name)
         self.line = self.scenario.line  # as it is now
         self.places: dict[str, float] = {}  # s of each robot
-        self.points: dict[str, Vector] = {}  # and where it is in space
+        self.points: dict[str, Vector] = {}  # where each is in space; without, it is on the line
         self._commands: dict[str, tuple[float, Vector, float]] = {}
         self.setpoints: dict[str, Vector] = {}  # with `command: position`, in place of velocities
         self._listening: dict[str, Any] = {}
@@ -82,7 +82,7 @@ class World(ScenarioNode):
 
         robots = self.scenario.robots
         self.spawn(name, s, founder)
-        self.places[name], self.points[name] = s, self.line.point(s)
+        self.places[name] = s
         topic = robots.vehicle(name).command_topic
         if robots.command == "position":
             self._listening[name] = self.listen(wire.setpoint(topic), on_setpoint)
@@ -106,7 +106,8 @@ class World(ScenarioNode):
         self.destroy_subscription(self._listening.pop(name))
         self._commands.pop(name, None)
         self.setpoints.pop(name, None)
-        del self.places[name], self.points[name]
+        self.points.pop(name, None)
+        del self.places[name]
 
     def _on_add(self, wanted: float) -> None:
         if len(self._admission.names) >= self.most_newcomers:
@@ -116,7 +117,7 @@ class World(ScenarioNode):
             )
             return
         others = [(s, self._speed_of(name, self.now())) for name, s in self.places.items()]
-        points = [self.points[name] for name in self.places]
+        points = [self.points.get(name, self.line.point(s)) for name, s in self.places.items()]
         try:
             name, s = self._admission.admit(replace(self.scenario, line=self.line), wanted, others, points)
         except Refused as refusal:
