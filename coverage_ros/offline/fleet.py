@@ -137,7 +137,9 @@ class Fleet:
 
     def admit(self, position: float) -> None:
         """A newcomer, at the nearest place with room. It raises `Refused` if there is none."""
-        others = [(it.s, it.speed) for it in self.robots.values()]
+        # As on ROS: an autopilot may be gathering speed towards a setpoint that is well ahead.
+        top = self._limits.max_speed if self.scenario.robots.command == "position" else None
+        others = [(it.s, top or it.speed) for it in self.robots.values()]
         points = [it.body.pose.point for it in self.robots.values()]
         self.add(*self.admission.admit(replace(self.scenario, line=self.line), position, others, points))
 

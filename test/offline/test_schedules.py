@@ -179,6 +179,13 @@ def test_a_convoy_does_not_dodge_robots_that_have_been_removed():
 
 
 @pytest.mark.slow
+def test_a_drone_is_added_clear_of_one_that_is_gathering_speed():
+    outcome = run_schedule("sweep", 26000641)
+    assert outcome.hazards == (GRAZE,), "\n".join(outcome.story)
+    assert outcome.least_gap > 0.3 - 3 * 0.002  # what the noise of a first setpoint takes
+
+
+@pytest.mark.slow
 def test_rho_that_hides_beside_a_dead_robot_is_still_a_failure_and_is_named():
     outcome = run_schedule("static", 25000127, probes=True)
     assert "unsettled" in outcome.failure and outcome.hazards == (BLIND_SPOT,)
