@@ -245,14 +245,17 @@ class ChartingAgent(Agent):
 
     def _side(self, side: int, stamp: float) -> Side:
         neighbour, sign = self._neighbours[side], 2 * side - 1
-        room = self._explorer.short[side] + (0.0 if neighbour.name == END else self._push_gap)
+        room = self._explorer.short[side] + self._kept_from(neighbour)
         limit = self._x + sign * max(sign * (self._edges[side] - self._x) - room, 0.0)
         return Side(self._edges[side], limit, neighbour.helps(stamp))
+
+    def _kept_from(self, neighbour: Neighbour) -> float:
+        return 0.0 if neighbour.name == END else self._push_gap
 
     def _furthest(self, side: int) -> float:
         """The furthest place that it will ever be able to look at, on that side."""
         neighbour, sign = self._neighbours[side], 2 * side - 1
-        room = self._settings.cell / 2 + (0.0 if neighbour.name == END else self._push_gap)
+        room = self._settings.cell / 2 + self._kept_from(neighbour)
         return sign * math.inf if neighbour.robot else self._edges[side] - sign * room
 
     def _read_end(self, i: int, side: Side) -> bool:

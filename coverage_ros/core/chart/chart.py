@@ -95,6 +95,13 @@ class Chart:
         return self.fleet.mass / max(self.fleet.metres, self._cell)
 
     @property
+    def _least_tip(self) -> float:
+        """The least rise after a turn at the rim of what is known that no noise explains."""
+        if not self._averages:
+            return math.inf
+        return 8 * self.noise + 4 * self._settings.range_noise * self._mean_rho
+
+    @property
     def scale(self) -> float:
         """What a change of the reading is measured against."""
         if self._settings.gradient:
@@ -192,7 +199,7 @@ class Chart:
         self._count(gaps, neighbours, sighted, exploring)
         fleet, metres = self.fleet, max(self.fleet.metres, self._cell)
         # Behind an obstacle the floor stays what it was, since it is a share of the mean of the whole line.
-        mean = fleet.mass / metres
+        mean = self._mean_rho
         if fleet.ends == 2 and not fleet.exploring and self._range is not _NO_RANGE:  # by a whole survey
             self._line_mean = mean
         line_mean = mean if fleet.ends == 2 else self._line_mean or mean
@@ -215,11 +222,7 @@ class Chart:
         fits = 0 <= need_first - first <= MARGIN and 0 <= last - need_last <= MARGIN
         if self._relief is None or edition != self.layers.edition or not fits:
             first, last = self._cells(low, high, MARGIN)
-            tip = (
-                8 * self.noise + 4 * self._settings.range_noise * self._mean_rho
-                if self._averages
-                else math.inf
-            )
+            tip = self._least_tip
             values, self._weights = self.layers.merged(
                 first, last, self._outermost, self._settings.gradient, self._averages, tip / self._cell
             )

@@ -16,7 +16,7 @@ from .motion_check import EXCESS, MotionCheck
 from .nudge import Nudge
 from .pose import Pose
 from .pulses import Pulses
-from .setpoint import HOVER, POSITION_LOOP, SPEED_SHARE, Setpoint
+from .setpoint import POSITION_LOOP, SPEED_SHARE, Setpoint, hover
 from .steering import STILL, Command, Differential, Holonomic
 from .vectors import dot, mix
 
@@ -138,7 +138,7 @@ class Pilot:
         if self._repeated_for > limits.stale:
             check.expect(lead)
         resting = math.hypot(*self.command.velocity) < check.firm / 4
-        if check.stalled and metres > max(check.firm * POSITION_LOOP, HOVER + 4 * limits.noise):
+        if check.stalled and metres > max(check.firm * POSITION_LOOP, hover(limits)):
             check.insist()
         elif check.overdue and resting and metres < check.telling / 2 and not check.repeating:
             check.arrive()

@@ -16,6 +16,11 @@ SWAY = 0.15  # radians; the same for its heading
 BLIND = (State.NO_POSE, State.LATE, State.NOT_A_NUMBER)
 
 
+def hover(limits: Limits) -> float:
+    """Metres by which the poses of a vehicle that holds a place stray from it."""
+    return HOVER + 4 * limits.noise
+
+
 class Setpoint:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
@@ -59,7 +64,7 @@ class Setpoint:
             if self.point is None or math.dist(self.point, pose.point) >= 4 * self._limits.noise:
                 self.point, self.s = pose.point, s
         else:
-            slack, metres = HOVER + 4 * self._limits.noise + leap, math.dist(self.point, pose.point)
+            slack, metres = hover(self._limits) + leap, math.dist(self.point, pose.point)
             if metres > slack:
                 x, y, z = (
                     at + (it - at) * slack / metres for it, at in zip(self.point, pose.point, strict=True)
