@@ -131,8 +131,8 @@ class MotionCheck:
 
     def command(self, meant: Vector, turn: float, seconds: float, in_place: bool = False) -> State | None:
         """For the last `seconds` it was meant to have this velocity over ground, and this rate of turn."""
-        if self._meant == STILL and self.unconfirmed < self._step:  # no pose could have shown so little
-            self._waited = self._still_for = 0.0
+        if (in_place or self._meant == STILL) and self.unconfirmed < self._step:
+            self._waited = self._still_for = 0.0  # no pose could have shown so little
         self._meant = meant
         self._turned += turn * seconds
         if self.repeating and self._held_against != STILL:
