@@ -22,6 +22,7 @@ from .screen import Condition, Sample, Screen, SlowScreen
 from .settings import Settings
 from .stops import Stops
 from .timetable import Timetable
+from .watch import OFFSET
 
 PERIOD = 0.2  # seconds between redrawings of ρ, and between bulletins
 SLOW_PERIOD = 1.0  # the same for a robot that stops to sample
@@ -289,7 +290,7 @@ class ChartingAgent(Agent):
             self._explorer.target = None
             since = {Condition.STUCK: screen.changed_at, Condition.WILD: -math.inf}
             chart.take_back(since.get(condition, math.inf))
-        if condition is Condition.GOOD and abs(chart.bias) > chart.noise + 0.02 * chart.scale:
+        if condition is Condition.GOOD and abs(chart.bias) > chart.noise + OFFSET * chart.scale:
             condition = Condition.OFFSET
         self.condition = condition
 

@@ -99,7 +99,7 @@ class Chart:
         """The least rise after a turn at the rim of what is known that no noise explains."""
         if not self._averages:
             return math.inf
-        return 8 * self.noise + 4 * self._settings.range_noise * self._mean_rho
+        return 5 * self.noise + 4 * self._settings.range_noise * self._mean_rho
 
     @property
     def scale(self) -> float:

@@ -74,7 +74,7 @@ class Layers:
 
         Beyond all that is known, that guess is the median, or the `mean`, of so many `outermost` cells. The noise of
         adjacent `slopes` cancels, so a hole between those is bridged from the mean of a few. No mean is taken across
-        a turn, which is a change of sign by more than the `blur` of a value.
+        a turn, from which their sums to both sides exceed the `blur` of a sum.
         """
         weights, values = self._weights[:, first:last].sum(axis=0), self._remembered[first:last]
         np.divide(self._sums[:, first:last].sum(axis=0), weights, out=values, where=weights > 0)
@@ -120,8 +120,11 @@ class Layers:
 
 
 def _before_a_turn(values: Array, blur: float) -> Array:
-    turned = np.flatnonzero(values * np.sign(values[0]) < -blur)
-    return values[: max(turned[0] - 1, 1)] if len(turned) and abs(values[0]) > blur else values
+    for sums in (np.cumsum(values), -np.cumsum(values)):
+        turn = int(sums.argmax())
+        if sums[turn] - max(sums[-1], 0.0) > blur:
+            return values[: max(turn, 1)]
+    return values
 
 
 def _running_mean(values: Array) -> Array:

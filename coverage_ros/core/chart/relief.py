@@ -79,13 +79,30 @@ def _level_false_turn(profile: Array, guessed: int, least: float, least_tip: flo
             profile[known:] = profile[known]
 
 
-def _sharpen(steps: Array, turn: int) -> None:
+def _sharpen(steps: Array, profile: Array, turn: int) -> None:
     """Samples cut a sharp turn short. Its flanks say how steep it stays, which at a round one is not at all."""
-    # Its top is flat, and the turn may have been found at one edge of that.
+    # Its top is flat, and the turn may have been found at one edge of that. A cut corner makes the top wider.
     turn = min(range(turn - 1, turn + 2), key=lambda it: steps[it - FLANK : it + FLANK].sum())
-    flanks = steps[turn - 3 * FLANK : turn + 3 * FLANK].reshape(6, FLANK).sum(axis=1)
-    tip = 2 * min(min(2 * near - far, near, far) for far, near in (flanks[:2], flanks[:3:-1]))
-    steps[turn - FLANK : turn + FLANK] += max(tip - flanks[2] - flanks[3], 0.0) / (2 * FLANK)
+    first, last, side = turn - FLANK, turn + FLANK, 2 * FLANK
+    flat = min(steps[first - side : first].mean(), steps[last : last + side].mean()) / 2
+    while first > max(turn - side, side) and steps[first] < flat:
+        first -= 1
+    while last < min(turn + side, len(steps) - side) and steps[last - 1] < flat:
+        last += 1
+    left, right = _steepness(steps[first - side : first][::-1]), _steepness(steps[last : last + side])
+    # The flanks meet where, carried on, they give the rise that there is across the top.
+    rise, width = (
+        (profile[last] - profile[first]) * np.sign(profile[turn] - profile[first - side]),
+        last - first,
+    )
+    cells = min(max((rise + width * right) / (left + right), 0.0), width)
+    steps[first:last] += max(cells * left + (width - cells) * right - steps[first:last].sum(), 0.0) / width
+
+
+def _steepness(flank: Array) -> float:
+    """The step that a flank would have just before its first."""
+    near, far = flank.reshape(2, FLANK).mean(axis=1).tolist()
+    return float(max(min(2 * near - far, near), 1e-30))
 
 
 class Relief:
@@ -119,7 +136,7 @@ class Relief:
             turns = _turns(self._profile.tolist(), least_turn) if in_passing else []
             for before, turn, after in zip(turns, turns[1:], turns[2:], strict=False):
                 if min(turn - before, after - turn) > 3 * FLANK:
-                    _sharpen(steps, turn)
+                    _sharpen(steps, self._profile, turn)
             np.cumsum(steps, out=self._masses[1:])
 
     def fitted(

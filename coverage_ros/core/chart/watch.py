@@ -11,6 +11,7 @@ from .settings import Settings
 from .trail import Crossing, Spot
 
 CHANGE = 0.15  # a reading that differs by this share from the last one there shows a new field
+OFFSET = 0.02  # a probe that differs from another by less than this share does no harm
 BLOT = 20  # times the reading: two passes over one cell that differ by this much
 
 
@@ -50,7 +51,7 @@ class Watch:
 
     def offset(self, lead: float, scale: float) -> bool:
         """A neighbour's probe seems to read that much less. The field may have changed between their visits."""
-        return abs(lead) > CHANGE / 2 * scale and self._once("offset")
+        return abs(lead) > OFFSET * scale and self._once("offset")
 
     def standing(self, spot: Spot, resting: bool, noise: float, scale: float) -> bool:
         """A robot at rest has no other way to follow a ρ that creeps."""
