@@ -172,6 +172,8 @@ class Departure:
             else:
                 self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
                 self._begin_trial(axis, drift, yaw)
+        if self._trial:
+            self._trial.suspected = self._under_suspicion
         if self._trial and self._turns:
             self.turn = self._trial.speed(seconds) / self._lever
             if self._trial.verdict is not None:

@@ -37,6 +37,7 @@ class Trial:
         self.verdict: bool | None = None
         self._until = 0.0  # it may go on for that long, even after its rounds
         self.stays_out = False  # it leaves out its first way back
+        self.suspected = False  # it then passes only at home, since noise can mimic half a round
         self._lingers_until = 0.0
 
     def forget(self) -> None:
@@ -131,7 +132,7 @@ class Trial:
         self.share = float(fit[2])
         self.error = math.sqrt(max(scatter, self._limits.noise**2, 1e-8) * inverse[2, 2])
         if self.verdict is None:
-            if self.sure:
+            if self.sure and (self.home or not self.suspected):
                 self.verdict = True
             elif self.home and self.failed:
                 self.verdict = False
