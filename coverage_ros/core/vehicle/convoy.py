@@ -77,7 +77,11 @@ class Convoy:
             in_line = bend > (1 + FOLLOWING) / 2  # round a corner, it would close in
             if walls and not in_line and speeds_along(line.tangent(s), walls)[side]:
                 continue  # or, right at a sharp one, draw away
-            following = self._following(line, side, URGED if urge else 2, others) if in_line else 0.0
+            following = (
+                self._following(line, side, URGED if urge else 2, rooms[1 - side] < 0, others)
+                if in_line
+                else 0.0
+            )
             pressed = rooms[1 - side] < 0 or sign * to_go > 0 or sign == urge
             if sign * wanted > following:
                 speed = sign * following if rooms[side] < -margin / 8 else speed
@@ -85,16 +89,20 @@ class Convoy:
                 speed = sign * following
         return speed
 
-    def _following(self, line: Line, side: int, drifts: float, others: Sequence[Word]) -> float:
+    def _following(
+        self, line: Line, side: int, drifts: float, pressed: bool, others: Sequence[Word]
+    ) -> float:
         """The speed at which it may follow the neighbour on that side, up to so many times the greatest drift."""
-        limits, sign = self._limits, 2 * side - 1
+        limits, guard, sign = self._limits, self._guard, 2 * side - 1
         beside = ((sign * line.between(self.word.place, it.place), it) for it in others)
         metres, leader = min((it for it in beside if it[0] > 0), default=(math.inf, self.word))
-        if not (metres < limits.clearance and leader.phase == Phase.CONVOY):
-            return 0.0
-        speed = min(FOLLOWING * max(sign * leader.ahead, 0.0), drifts * limits.drift)
+        leads = metres < limits.clearance and leader.phase == Phase.CONVOY
+        speed = min(FOLLOWING * max(sign * leader.ahead, 0.0), drifts * limits.drift) * leads
         if limits.noise < NOISY:  # its poses can show that the gap is opening
-            return min(speed, max(self._guard.spare(side), 0.0) / limits.lag)
+            # What the leader's poses have yet to confirm leads away.
+            opened = guard.spare(side) + (guard.sensed(side) - guard.gap(side) if speed else 0.0)
+            unled = min(limits.speed_within(guard.spare(side) - limits.leeway / 2), limits.drift) * pressed
+            return max(min(speed, opened / limits.lag), unled)
         # Only their mean can show that it gains on a weak leader.
         return speed * min(max(1.5 - 2 * self._short[side] / limits.noise, 0.0), 1.0)
 

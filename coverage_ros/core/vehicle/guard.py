@@ -224,7 +224,8 @@ class Guard:
 
     def in_place(self, now: float) -> bool:
         """For a robot that is at rest: whether it still has nowhere to go. It is much quicker than a permit."""
-        return not self._objection(now) and abs(self._to_go(0.0, drifting=False)) < ARRIVED
+        pressed = (self._limits.leeway or self.fences != UNFENCED) and min(self.room(0), self.room(1)) < 0
+        return not (pressed or self._objection(now)) and abs(self._to_go(0.0, drifting=False)) < ARRIVED
 
     def _permit(self, outlook: Outlook) -> Permit:
         limits = self._limits

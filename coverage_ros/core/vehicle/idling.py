@@ -52,6 +52,12 @@ class Idling:
             self.known = self.drift_error <= self._enough or at - poses[0][0] >= LONGEST * limits.lag
 
     @property
+    def least_drift(self) -> float:
+        """Its speed, which until it is `known` may be a little less than the fit says."""
+        speed = math.hypot(*self.drift)
+        return speed if self.known or not speed else speed - self.drift_error
+
+    @property
     def drift_error(self) -> float:
         return self._limits.noise / math.sqrt(self._spread)
 

@@ -143,12 +143,13 @@ class Nudge:
     def step(self, seconds: float, velocity: Vector, turn: float, noise: float) -> None:
         """That command was in force for so long. `noise` is the σ of a pose."""
         hurried = False
-        if self.idling:
+        if idling := self.idling:
             self._afloat += seconds
-            if not self.idling.known:
+            hurried = idling.least_drift * (self._afloat + self._shown / 2) > self._limits.leeway
+            idling.known |= hurried
+            if not idling.known:
                 return
-            self.idling.over |= any(velocity)
-            hurried = math.hypot(*self.idling.drift) * (self._afloat + self._shown / 2) > self._limits.leeway
+            idling.over |= any(velocity)
             if hurried and self._asked == STILL and not self._word:
                 self.active = False  # a fleet that took turns to nudge would be carried off
                 return
