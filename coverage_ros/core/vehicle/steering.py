@@ -86,7 +86,8 @@ class Differential:
             self._speed = 0.0
             return Command()
         limits, (x, y, _), yaw = self._limits, pose.point, pose.yaw
-        off = math.dist(self.line.point(s)[:2], (x, y))
+        foot = self.line.point(s)
+        off = math.dist(foot[:2], (x, y))
         self._rejoining = off > (REJOIN_TO if self._rejoining else REJOIN_FROM) + 2 * limits.noise
         top = bends_of(self.line, limits).speed(s)  # it looks less far at a bend, or it would cut across
         lookahead = max(LOOKAHEAD, top * limits.lag, min(5 * limits.noise, limits.max_speed * limits.lag))
@@ -102,7 +103,10 @@ class Differential:
         self._aim = s + ahead
         if not self.line.straight and dot(self.line.tangent(s + ahead), self.line.tangent(s)) < CORNER:
             # It aims no further than its goal, or one at the corner would be cut off for ever.
-            ahead = math.copysign(min(abs(ahead), max(abs(permit.to_go), 5 * limits.noise)), ahead)
+            share = min(max(abs(permit.to_go), 5 * limits.noise) / abs(ahead), 1.0)
+            ahead *= share
+            if bent and not self._rejoining:  # so near an aim would keep it swinging, as it stems the drift
+                x, y, _ = mix(foot, mix(pose.point, foot, -1.0), share)
         target_x, target_y, _ = self.line.point(s + ahead)
         course = math.atan2(target_y - y, target_x - x)
         if walls and permit.speed and (self._rejoining or not limits.leeway):  # else see `_way_out`
