@@ -18,6 +18,7 @@ from .vectors import dot
 
 NOISY = 0.04  # σ in metres, from which a slow vehicle's own motion check takes too long
 FOLLOWING = 0.85  # of the speed of the vehicle ahead
+IN_LINE = (1 + FOLLOWING) / 2  # the cosine of a turn, beyond which a follower would close in
 AVERAGED = 5  # poses over which the gaps are
 URGED = 3  # times the greatest drift: the speed through the water of a convoy that is being carried off
 LONGEST = 20  # lags for which a vehicle serves the others
@@ -74,11 +75,11 @@ class Convoy:
             if rooms[side] > margin / 2:
                 continue
             bend = dot(line.tangent(s), line.tangent(s + sign * limits.min_gap))
-            in_line = bend > (1 + FOLLOWING) / 2  # round a corner, it would close in
+            in_line = bend > IN_LINE
             if walls and not in_line and speeds_along(line.tangent(s), walls)[side]:
                 continue  # or, right at a sharp one, draw away
             following = (
-                self._following(line, side, URGED if urge else 2, rooms[1 - side] < 0, others)
+                self._following(line, s, side, URGED if urge else 2, rooms[1 - side] < 0, others)
                 if in_line
                 else 0.0
             )
@@ -90,7 +91,7 @@ class Convoy:
         return speed
 
     def _following(
-        self, line: Line, side: int, drifts: float, pressed: bool, others: Sequence[Word]
+        self, line: Line, s: float, side: int, drifts: float, pressed: bool, others: Sequence[Word]
     ) -> float:
         """The speed at which it may follow the neighbour on that side, up to so many times the greatest drift."""
         limits, guard, sign = self._limits, self._guard, 2 * side - 1
@@ -99,8 +100,9 @@ class Convoy:
         leads = metres < limits.clearance and leader.phase == Phase.CONVOY
         speed = min(FOLLOWING * max(sign * leader.ahead, 0.0), drifts * limits.drift) * leads
         if limits.noise < NOISY:  # its poses can show that the gap is opening
-            # What the leader's poses have yet to confirm leads away.
-            opened = guard.spare(side) + (guard.sensed(side) - guard.gap(side) if speed else 0.0)
+            # What the leader's poses have yet to confirm leads away. At a corner, a fence has other reasons.
+            straight = dot(line.tangent(s), line.tangent(s + sign * 2 * limits.clearance)) > IN_LINE
+            opened = guard.spare(side) + (guard.sensed(side) - guard.gap(side) if speed and straight else 0.0)
             unled = min(limits.speed_within(guard.spare(side) - limits.leeway / 2), limits.drift) * pressed
             return max(min(speed, opened / limits.lag), unled)
         # Only their mean can show that it gains on a weak leader.
