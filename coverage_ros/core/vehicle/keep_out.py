@@ -18,6 +18,7 @@ Ball = tuple[float, float, float, float]  # a robot's point, and the metres from
 Walls = Sequence[tuple[Vector, float]]  # a unit vector, and the greatest speed over ground that way
 LEAD = 1.25  # times the way that it has yet to coast, during which the other robot takes up more of the room
 GLANCING = 0.1  # cosine; a wall that the line meets more shallowly is slid along, and slows nobody
+ACROSS = 0.8  # cosine; a robot that lies further off the way than this is round a corner
 TOUCHING = 0.0005  # metres beyond min_gap
 SHEER = 0.55  # radians by which a late pose may have turned a wall, or a vehicle's heading
 
@@ -55,6 +56,17 @@ def cones_round(limits: Limits, balls: Iterable[Ball], point: Vector) -> Walls:
             normal = mix(STILL, mix((a, b, c), point, -1.0), 1 / metres)
             walls += [(turned(normal, angle), 0.0) for angle in (-SHEER, SHEER)]
     return walls
+
+
+def squeeze_across(limits: Limits, balls: Iterable[Ball], point: Vector, tangent: Vector) -> Vector:
+    """Round a corner, a current closes a gap that it keeps along the line. This is a drift to stem against that."""
+    squeeze = STILL
+    for a, b, c, _ in balls:
+        way, metres = mix((a, b, c), point, -1.0), math.dist(point, (a, b, c))
+        short = limits.clearance - limits.leeway / 3 - metres
+        if short > 0 and abs(dot(way, tangent)) < ACROSS * metres:
+            squeeze = mix(squeeze, way, min(limits.gain * short, 1.5 * limits.drift) / metres)
+    return squeeze
 
 
 def spare_along(limits: Limits, balls: Iterable[Ball], point: Vector, axis: Vector) -> tuple[float, float]:

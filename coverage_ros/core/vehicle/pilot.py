@@ -10,7 +10,7 @@ from .convoy import URGED
 from .departure import Departure, Phase, needs_trial
 from .dodge import Dodge
 from .guard import Guard, Limits, Outlook, Permit, State
-from .keep_out import Ball, Walls, cones_round, spare_along, speeds_along, walls_round
+from .keep_out import Ball, Walls, cones_round, spare_along, speeds_along, squeeze_across, walls_round
 from .motion import Motion
 from .motion_check import EXCESS, MotionCheck
 from .nudge import Nudge
@@ -128,7 +128,7 @@ class Pilot:
             if command or self.departure.phase is not Phase.CONVOY:
                 command = command or self._follow(seconds, coasted, s, permit, walls)
                 return self._guard.latch or State.CHECKING, command
-        return self._in_convoy(now, seconds, coasted, s, permit, walls)
+        return self._in_convoy(now, seconds, coasted, s, permit, walls, others)
 
     def _check_the_setpoint(self, seconds: float, lead: Vector) -> None:
         """Its `lead` over the pose says more of what the autopilot does than the commands do."""
@@ -173,8 +173,11 @@ class Pilot:
         lost = self._first_inside > 0.75 * leeway and inside < leeway / 2
         return bool(self.downstream(s)) and (lost or (inside < -leeway and not self.nudge.word))
 
-    def _follow(self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls) -> Command:
-        command = self._steering.steer(pose, s, permit, seconds, self._drift_to_stem(s, walls), walls)
+    def _follow(
+        self, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls, squeeze: Vector = STILL
+    ) -> Command:
+        drift = mix(self._drift_to_stem(s, walls), squeeze, 1.0)
+        command = self._steering.steer(pose, s, permit, seconds, drift, walls)
         if not self._pulses_now.speed:
             return command
         if permit.state is State.IN_PLACE and not permit.speed:
@@ -217,7 +220,14 @@ class Pilot:
         return Command(velocity, self.departure.turn) if velocity else None
 
     def _in_convoy(
-        self, now: float, seconds: float, pose: Pose, s: float, permit: Permit, walls: Walls
+        self,
+        now: float,
+        seconds: float,
+        pose: Pose,
+        s: float,
+        permit: Permit,
+        walls: Walls,
+        others: tuple[Ball, ...],
     ) -> tuple[State, Command]:
         if (urge := self.departure.urge(self._steering.line)) and self._guard.room(urge > 0) > 0:
             pace = min(max(urge * (URGED - 1) * self._limits.drift, permit.lowest), permit.highest)
@@ -226,7 +236,8 @@ class Pilot:
         wanted = permit.speed - self._along(self.motion.drift, s)
         speed = self.departure.convoy(now, self._steering.line, s, permit.to_go, wanted, walls)
         if speed is None:
-            command = self._follow(seconds, pose, s, permit, walls)
+            squeeze = squeeze_across(self._limits, others, pose.point, self._steering.line.tangent(s))
+            command = self._follow(seconds, pose, s, permit, walls, squeeze)
         else:
             permit = Permit(State.MOVING, permit.to_go, speed, min(speed, 0.0), max(speed, 0.0))
             command = self._steering.steer(pose, s, permit, seconds)
