@@ -162,6 +162,15 @@ AWKWARD = {
     "a profile turns just before the cut of a ring": ("static", 20000753, False),
     "a pose freezes as a drone flies on to its setpoint": ("static", 25005143, False, True),
     "a drone comes unstuck after its setpoint has turned back": ("static", 25003376, False, True),
+    "a rover that has crept in place sets off under suspicion": ("static", 26000878, False),
+    "a new field passes for small offsets of the probes": ("static", 26000700, False),
+    "a profile turns gently just before the cut of a ring": ("static", 27000050, False, True),
+    "a current takes a packed fleet round a sharp corner": ("static", 15000089, False, False, True),
+    "a profile turns where it is steep": ("sweep", 25000059, False, True),
+    "a boat that is in place has to make way for a queue at a corner": ("sweep", 27100405, False),
+    "a convoy is packed round a sharp corner in still water": ("static", 27300953, False),
+    "a convoy is packed round a sharp corner in a current": ("dynamic", 27300622, False),
+    "a boat on wheels stems a current at a goal beside a corner": ("dynamic", 27304983, False),
 }
 
 
@@ -192,10 +201,15 @@ def test_rho_that_hides_beside_a_dead_robot_is_still_a_failure_and_is_named():
 
 
 @pytest.mark.slow
-def test_a_fleet_packed_round_a_sharp_corner_loses_only_what_the_current_takes_before_it_is_known():
-    outcome = run_schedule("static", 15000089, perimeter=True)
-    assert outcome.hazards == (GRAZE,) and outcome.ratio < 1.01, "\n".join(outcome.story)
-    assert outcome.least_gap > 0.3 - 0.084 * 0.35  # the current, for one lag
+def test_a_convoy_gets_clear_of_an_end_before_the_current_has_taken_each_by_its_margin():
+    outcome = run_schedule("sweep", 24000165, honest=True)
+    assert outcome.hazards == (GRAZE,) and outcome.gap_share > 0.9999, "\n".join(outcome.story)
+
+
+@pytest.mark.slow
+def test_noise_that_mimics_half_a_trial_does_not_clear_a_namesake():
+    outcome = run_swapped_boats("static", 24000083)
+    assert outcome.failure is None, "\n".join(outcome.story)
 
 
 @pytest.mark.slow

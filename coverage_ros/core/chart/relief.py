@@ -81,28 +81,16 @@ def _level_false_turn(profile: Array, guessed: int, least: float, least_tip: flo
 
 def _sharpen(steps: Array, profile: Array, turn: int) -> None:
     """Samples cut a sharp turn short. Its flanks say how steep it stays, which at a round one is not at all."""
-    # Its top is flat, and the turn may have been found at one edge of that. A cut corner makes the top wider.
+    # Its top is flat, and the turn may have been found at one edge of that.
     turn = min(range(turn - 1, turn + 2), key=lambda it: steps[it - FLANK : it + FLANK].sum())
-    first, last, side = turn - FLANK, turn + FLANK, 2 * FLANK
-    flat = min(steps[first - side : first].mean(), steps[last : last + side].mean()) / 2
-    while first > max(turn - side, side) and steps[first] < flat:
-        first -= 1
-    while last < min(turn + side, len(steps) - side) and steps[last - 1] < flat:
-        last += 1
-    left, right = _steepness(steps[first - side : first][::-1]), _steepness(steps[last : last + side])
+    flanks = steps[turn - 3 * FLANK : turn + 3 * FLANK].reshape(6, FLANK).sum(axis=1)
+    left, right = (max(min(2 * near - far, near), 1e-30) for far, near in (flanks[:2], flanks[:3:-1]))
     # The flanks meet where, carried on, they give the rise that there is across the top.
-    rise, width = (
-        (profile[last] - profile[first]) * np.sign(profile[turn] - profile[first - side]),
-        last - first,
-    )
-    cells = min(max((rise + width * right) / (left + right), 0.0), width)
-    steps[first:last] += max(cells * left + (width - cells) * right - steps[first:last].sum(), 0.0) / width
-
-
-def _steepness(flank: Array) -> float:
-    """The step that a flank would have just before its first."""
-    near, far = flank.reshape(2, FLANK).mean(axis=1).tolist()
-    return float(max(min(2 * near - far, near), 1e-30))
+    way = np.sign(profile[turn] - profile[turn - 3 * FLANK])
+    rise = way * (profile[turn + FLANK] - profile[turn - FLANK])
+    share = min(max((rise + 2 * right) / (left + right), 0.0), 2.0)
+    tip = share * left + (2 - share) * right
+    steps[turn - FLANK : turn + FLANK] += max(tip - flanks[2] - flanks[3], 0.0) / (2 * FLANK)
 
 
 class Relief:

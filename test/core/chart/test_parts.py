@@ -208,3 +208,11 @@ def test_a_turn_keeps_its_mass_though_the_samples_pass_it_by(power, mass):
     edges, samples = np.arange(-20.0, 21.0), np.r_[-20, -18:19:4, 20]
     slopes = np.diff(np.interp(edges, samples, -(np.abs(samples) ** power)))
     assert Relief(edges, slopes, 0.5, in_passing=True).fitted(())[1][-1] == pytest.approx(mass, rel=0.02)
+
+
+@pytest.mark.parametrize("steeper", [0.5, 2])
+def test_the_tip_of_a_turn_is_where_its_flanks_meet(steeper):
+    edges, samples = np.arange(-20.0, 21.0), np.r_[-20:-1, 1:21]
+    slopes = np.diff(np.interp(edges, samples, np.minimum(samples, -steeper * samples)))
+    masses = Relief(edges, slopes, 0.5, in_passing=True).fitted(())[1]
+    assert masses[-1] == pytest.approx(20 + 20 * steeper, rel=0.01)
