@@ -53,7 +53,7 @@ class Nudge:
         self._told = 2 * TICKS + 3 * limits.relay
         averaged = max(math.ceil((60 * limits.noise / self._metres) ** 2), 1)
         self._poses: deque[tuple[float, Vector]] = deque(maxlen=averaged)
-        self._point = self._axis = STILL
+        self._point = self.axis = STILL
         self.idling = self._new_idling() if limits.max_drift else None
         self._seen_at = self._afloat = 0.0  # the latter: seconds for which it could have been driving
         self._anchor_here()
@@ -72,7 +72,7 @@ class Nudge:
         """Its moves count from here."""
         self._anchor, self._count = self._point, len(self._poses)
         self._asked, self._turned, self._allowed = STILL, 0.0, self._metres
-        self._widest = 0.0  # the most that was asked, before any turning back
+        self._widest = self._undone = 0.0  # the most that was asked, and what turning back has taken off
         self._still = True  # its pose has done nothing that noise would not
         self._rested = self._idle = self._furthest = 0.0  # `_idle`: seconds since any trial was under way
         self._trial: Trial | None = None
@@ -138,10 +138,10 @@ class Nudge:
         if self._count < len(poses) and self._asked == STILL:
             self._anchor, self._count = self._point, len(poses)
         if self._trial and self._trial.verdict is None:
-            self._trial.see(dot(point, self._axis))
+            self._trial.see(dot(point, self.axis))
 
-    def step(self, seconds: float, velocity: Vector, turn: float, noise: float) -> None:
-        """That command was in force for so long. `noise` is the σ of a pose."""
+    def step(self, seconds: float, velocity: Vector, turn: float, noise: float, room: float = 0.0) -> None:
+        """That command was in force for so long. `noise` is the σ of a pose, and `room` lies along `axis`."""
         hurried = False
         if idling := self.idling:
             self._afloat += seconds
@@ -154,8 +154,9 @@ class Nudge:
                 self.active = False  # a fleet that took turns to nudge would be carried off
                 return
         if not self._rested:
+            self._undone += seconds * max(-progress(STILL, velocity, self._asked), 0.0)
             self._asked, self._turned = mix(self._asked, velocity, seconds), self._turned + turn * seconds
-            self._axis = mix(STILL, velocity, 1 / math.hypot(*velocity)) if any(velocity) else self._axis
+            self.axis = mix(STILL, velocity, 1 / math.hypot(*velocity)) if any(velocity) else self.axis
             spent = self._spent + math.hypot(*self._asked)
             if abs(self._turned) > TURNED and spent < self._metres / 2:
                 self._spent = spent
@@ -169,7 +170,7 @@ class Nudge:
         unbidden = moved > max(FASTEST * self._widest + blur, least)
         follows = self._made and along > max(moved / 2, least / 2 if hurried else max(least, FOLLOWS * asked))
         drifts = moved > FASTEST * max(asked, 2 * self._metres) + blur  # no nudge leads that far
-        contrary = moved > least and along < moved / 2
+        contrary = moved > least + self._undone and along < moved / 2
         if drifts or (follows and not self._word):
             self.active = False
         elif self._rested or unbidden or asked >= self._allowed:
@@ -190,16 +191,17 @@ class Nudge:
                 blur < SLOWEST * self._metres if self.idling else along + blur < WEAKEST * asked
             ):
                 self.fault = State.NOT_MOVING
-            else:  # noise may have hidden it, or a current taken it back
-                self._begin_trial(asked)
+            else:  # noise may have hidden it, or a current taken it back. If it stuck, no way back is clear
+                self._begin_trial(asked, onwards=room > 2 * self._metres)
             self.active &= not self.fault
 
     def _insist(self) -> None:
         self._allowed, self._rested, self._idle = 2 * self._metres, 0.0, 0.0
         self._word, self._trial = (), None
 
-    def _begin_trial(self, asked: float) -> None:
-        self._word, self._trial = TRYING, Trial(self._limits, -BACK * min(asked, FASTEST * self._metres))
+    def _begin_trial(self, asked: float, onwards: bool = False) -> None:
+        metres = BACK * min(asked, FASTEST * self._metres)
+        self._word, self._trial = TRYING, Trial(self._limits, metres if onwards else -metres)
 
     def _watch(self, moved: float, least: float) -> None:
         """Its pose may move unbidden. No drift comes back, as another's trial does."""
@@ -216,7 +218,7 @@ class Nudge:
 
     def _try(self, trial: Trial, seconds: float) -> None:
         if trial.verdict is None:
-            self.velocity, self._idle = mix(STILL, self._axis, trial.speed(seconds)), 0.0
+            self.velocity, self._idle = mix(STILL, self.axis, trial.speed(seconds)), 0.0
             return
         self.velocity, stayed = STILL, trial.failed and trial.share < max(2 * trial.error, LEAST_SHARE)
         if trial.share < -max(SURE * trial.error, LEAST_SHARE):

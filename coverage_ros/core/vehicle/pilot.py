@@ -157,7 +157,8 @@ class Pilot:
         if spare > ROOMY * limits.stopping_distance(limits.max_speed) or self._carried_off():
             nudge.active = False
             return False
-        nudge.step(seconds, self.command.velocity, self.command.turn, self.motion.noise)
+        room = self._guard.room(self._along(nudge.axis, self._guard.trusted) > 0)
+        nudge.step(seconds, self.command.velocity, self.command.turn, self.motion.noise, room)
         if (idling := nudge.idling) and idling.known and not idling.over:
             self.motion.learn(idling.drift)
         if nudge.fault:
