@@ -171,6 +171,10 @@ AWKWARD = {
     "a convoy is packed round a sharp corner in still water": ("static", 27300953, False),
     "a convoy is packed round a sharp corner in a current": ("dynamic", 27300622, False),
     "a boat on wheels stems a current at a goal beside a corner": ("dynamic", 27304983, False),
+    "a packed float's winch sticks through two nudges, and then comes free": ("static", 29000438, False),
+    "a robot turns back within its nudge, and its wheels stick": ("dynamic", 25003492, False, True),
+    "a packed robot's odometry is reset 13 mm from its zero": ("static", 29000400, False),
+    "a packed rover's base reboots 4 cm from its zero": ("dynamic", 29000916, False),
 }
 
 

@@ -265,7 +265,8 @@ class VehicleLoop:
             guard.distrust(cause)
         elif check.proven:
             guard.may_return()
-        if thawed or (not guard.by_hand and check.leapt(now, before.point, pose.point)):
+        to_zero = guard.whereabouts.at_zero(pose.point, math.hypot(*self._pilot.motion.moved))
+        if thawed or (not guard.by_hand and check.leapt(now, before.point, pose.point, to_zero)):
             self._pilot.motion.place(pose.point)  # it is no drift
         else:
             self._pilot.motion.see(before.point, pose.point, seconds, age, check.held_back)

@@ -211,12 +211,22 @@ class MotionCheck:
             self._forgive(seconds * min(self._limits.drift, hidden))
         return self._unexplained(before, point, seconds, repeated)
 
-    def leapt(self, now: float, before: Vector, point: Vector) -> bool:
-        """Whether the step that it has just seen was no motion. It is then kept in `leap`."""
-        least = least_leap(self._motion.noise)
-        if self._beyond <= least:
+    def leapt(self, now: float, before: Vector, point: Vector, to_zero: bool = False) -> bool:
+        """Whether the step that it has just seen was no motion. It is then kept in `leap`.
+
+        One `to_zero` of its odometry is most likely a reset, so any that stands out of the noise counts, also
+        after a silence.
+        """
+        motion, least, beyond = self._motion, least_leap(self._motion.noise), self._beyond
+        if to_zero:
+            fastest = math.hypot(
+                *(max(-low, high) for low, high in zip(motion.low, motion.high, strict=True))
+            )
+            driven = (FASTEST * fastest + (self._limits.max_drift or 0.0)) * self._limits.stale
+            least, beyond = self._step, max(beyond, math.dist(before, point) - driven)
+        if beyond <= least:
             return False
-        x, y, z = (b - a - moved for a, b, moved in zip(before, point, self._motion.moved, strict=True))
+        x, y, z = (b - a - moved for a, b, moved in zip(before, point, motion.moved, strict=True))
         self.leap.add(now, (x, y, z), least)
         return True
 

@@ -102,7 +102,7 @@ class Whereabouts:
         if found and found.displaced:
             self._false = (found, point, yaw)
             return found
-        if self._first[0] != self.zero and self._at_zero(point):
+        if self._first[0] != self.zero and self.at_zero(point):
             self._first = (self.zero, yaw)
         if self.zero and self.point and point != self.point:
             self._pace = math.dist(point, self.point) / max(seconds, TICK)
@@ -155,7 +155,7 @@ class Whereabouts:
     def _swing(self, point: tuple[float, ...], yaw: float, seconds: float, by_hand: bool) -> float:
         """The greatest change of heading that is no jump. At a pose a second, its top rate would explain any."""
         most = 2 * self._limits.max_turn_rate * seconds + (
-            HEADING_RESET if self._at_zero(point) else HEADING_JUMP
+            HEADING_RESET if self.at_zero(point) else HEADING_JUMP
         )
         if not self.compass or by_hand or self._commanded_at is None:
             return most
@@ -166,7 +166,7 @@ class Whereabouts:
     def _as_at_first(self, point: tuple[float, ...], yaw: float, turned: float = 0.0) -> bool:
         """The pose is the one with which its odometry began, though it may have `turned` since."""
         first = self._first[0] == self.zero and _angle(yaw, self._first[1]) < HEADING_RESET / 10 + turned
-        return first and self._at_zero(point)
+        return first and self.at_zero(point)
 
     def _possible(self, point: tuple[float, ...], yaw: float, seconds: float) -> bool:
         """After a time with no pose to trust."""
@@ -174,13 +174,13 @@ class Whereabouts:
         error = (SLIP if self.zero else CORRECTION) + 8 * limits.noise
         radius = MARGIN * (self.travel + self.drift * seconds) + self.unconfirmed + error
         turn = MARGIN * self._turned + limits.max_turn_rate * limits.lag * bool(self._turned)
-        if self._at_zero(point):
+        if self.at_zero(point):
             as_at_first = self._as_at_first(point, yaw) and not self._on_hearsay
             turn = HEADING_RESET + (-self._turned if as_at_first else turn)
         else:  # nobody can say what an earlier driver told it to turn
             turn += math.pi if self._on_hearsay else HEADING_JUMP
         swings = self.drift and seconds > HICCUP  # a vehicle that drifts may come to face any way
-        moved = self._driven_ever or not self._at_zero(self.point)
+        moved = self._driven_ever or not self.at_zero(self.point)
         unseen = self.travel + self.drift * max(seconds - limits.stale, 0.0) if moved else 0.0
         return (
             math.dist(point, self.point) <= radius
@@ -205,11 +205,11 @@ class Whereabouts:
         A vehicle under way may have `driven` some metres from its zero before the pose is taken.
         """
         return (
-            self._at_zero(point, driven)
+            self.at_zero(point, driven)
             and math.dist(self.point, self.zero) + unseen > SLIP + 3 * self._near_zero
         )
 
-    def _at_zero(self, point: tuple[float, ...], driven: float = 0.0) -> bool:
+    def at_zero(self, point: tuple[float, ...], driven: float = 0.0) -> bool:
         return bool(self.zero) and math.dist(point, self.zero) <= self._near_zero + driven
 
 
