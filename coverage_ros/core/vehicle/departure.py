@@ -20,7 +20,7 @@ from .convoy import FOLLOWING as FOLLOWING
 from .convoy import NOISY as NOISY
 from .convoy import Convoy
 from .guard import Guard
-from .identity import Trial, trial_metres
+from .identity import CLEAR_SHARE, Trial, trial_metres
 from .keep_out import Walls
 from .limits import LAG, Limits
 from .report import Phase as Phase
@@ -172,6 +172,8 @@ class Departure:
             else:
                 self._word = Word(self.phase, self._word.place, *self._rooms(line, s, axis))
                 self._begin_trial(axis, drift, yaw)
+        if self._trial and not self._trial.begun and self._forestalled:
+            self.phase, self._trial = Phase.WAITING, None
         if self._trial:
             self._trial.suspected = self._under_suspicion
         if self._trial and self._turns:
@@ -220,9 +222,15 @@ class Departure:
     def _look_back(self, trial: Trial, line: Line, s: float) -> None:
         """A current may have brought it back already, or its wheels were stuck on the way out."""
         side = trial.metres * dot(line.tangent(s), self._axis) < 0
-        if self._twice and trial.first_round and self._rooms(line, s, self._axis)[trial.metres > 0] <= 0:
-            trial.stays_out = True
-        elif self._guard.spare(side) + 5 * self._limits.noise < abs(trial.metres):
+        onwards, back = self._rooms(line, s, self._axis)[:: 1 if trial.metres > 0 else -1]
+        short, noise = abs(trial.metres) - self._guard.spare(side), self._limits.noise
+        carried = short > 3 * noise and trial.share > CLEAR_SHARE and onwards >= abs(trial.metres)
+        if (self._twice and trial.first_round and back <= 0) or (carried and self._limits.max_drift):
+            if trial.failed:
+                trial.verdict = False
+            else:
+                trial.stay_out()
+        elif short > 5 * noise:
             if trial.stood_still:
                 trial.verdict = False
             else:
@@ -268,6 +276,13 @@ class Departure:
     def _under_suspicion(self) -> bool:
         """It has shown nothing yet, and may well be the namesake of one that has failed."""
         return not (self.proven or self._named) and any(it.phase == Phase.FAILED for _, it in self._others())
+
+    @property
+    def _forestalled(self) -> bool:
+        """Two may begin their trials before either has heard of the other's. The one on the left goes on."""
+        assert self._word
+        trying = (it for state, it in self._others() if state is State.CHECKING and it.phase == Phase.TRYING)
+        return any(it.place < self._word.place for it in trying)
 
     def _join_convoy(self) -> None:
         """It is in one until its poses show room on both sides."""
