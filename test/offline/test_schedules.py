@@ -213,6 +213,12 @@ def test_a_convoy_gets_clear_of_an_end_before_the_current_has_taken_each_by_its_
 
 
 @pytest.mark.slow
+def test_drawing_away_across_a_corner_does_not_lead_into_the_robot_behind():
+    outcome = run_schedule("sweep", 31000106)
+    assert outcome.hazards == (GRAZE,) and outcome.gap_share > 0.999, "\n".join(outcome.story)
+
+
+@pytest.mark.slow
 def test_noise_that_mimics_half_a_trial_does_not_clear_a_namesake():
     outcome = run_swapped_boats("static", 24000083)
     assert outcome.failure is None, "\n".join(outcome.story)

@@ -58,15 +58,20 @@ def cones_round(limits: Limits, balls: Iterable[Ball], point: Vector) -> Walls:
     return walls
 
 
-def squeeze_across(limits: Limits, balls: Iterable[Ball], point: Vector, tangent: Vector) -> Vector:
-    """Round a corner, a current closes a gap that it keeps along the line. This is a drift to stem against that."""
-    squeeze = STILL
+def squeeze_across(
+    limits: Limits, balls: Iterable[Ball], point: Vector, tangent: Vector, walls: Walls
+) -> Vector:
+    """Round a corner, a current closes a gap that it keeps along the line. This is a drift to stem against that.
+
+    Stemming it does not lead into the walls of any other robot.
+    """
+    away = STILL
     for a, b, c, _ in balls:
         way, metres = mix((a, b, c), point, -1.0), math.dist(point, (a, b, c))
         short = limits.clearance - limits.leeway / 3 - metres
         if short > 0 and abs(dot(way, tangent)) < ACROSS * metres:
-            squeeze = mix(squeeze, way, min(limits.gain * short, 1.5 * limits.drift) / metres)
-    return squeeze
+            away = mix(away, way, -min(limits.gain * short, 1.5 * limits.drift) / metres)
+    return mix(STILL, slide(away, STILL, walls), -1.0) if any(away) else STILL
 
 
 def spare_along(limits: Limits, balls: Iterable[Ball], point: Vector, axis: Vector) -> tuple[float, float]:

@@ -237,7 +237,7 @@ class Pilot:
         wanted = permit.speed - self._along(self.motion.drift, s)
         speed = self.departure.convoy(now, self._steering.line, s, permit.to_go, wanted, walls)
         if speed is None:
-            squeeze = squeeze_across(self._limits, others, pose.point, self._steering.line.tangent(s))
+            squeeze = squeeze_across(self._limits, others, pose.point, self._steering.line.tangent(s), walls)
             command = self._follow(seconds, pose, s, permit, walls, squeeze)
         else:
             permit = Permit(State.MOVING, permit.to_go, speed, min(speed, 0.0), max(speed, 0.0))
