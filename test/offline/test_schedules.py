@@ -176,7 +176,6 @@ AWKWARD = {
     "a packed robot's odometry is reset 13 mm from its zero": ("static", 29000400, False),
     "a packed rover's base reboots 4 cm from its zero": ("dynamic", 29000916, False),
     "two drones under suspicion begin their trials at once": ("static", 30000067, False),
-    "a current has brought a boat back from its trial already": ("sweep", 30000924, False),
 }
 
 

@@ -20,7 +20,7 @@ from .convoy import FOLLOWING as FOLLOWING
 from .convoy import NOISY as NOISY
 from .convoy import Convoy
 from .guard import Guard
-from .identity import CLEAR_SHARE, Trial, trial_metres
+from .identity import Trial, trial_metres
 from .keep_out import Walls
 from .limits import LAG, Limits
 from .report import Phase as Phase
@@ -222,15 +222,9 @@ class Departure:
     def _look_back(self, trial: Trial, line: Line, s: float) -> None:
         """A current may have brought it back already, or its wheels were stuck on the way out."""
         side = trial.metres * dot(line.tangent(s), self._axis) < 0
-        onwards, back = self._rooms(line, s, self._axis)[:: 1 if trial.metres > 0 else -1]
-        short, noise = abs(trial.metres) - self._guard.spare(side), self._limits.noise
-        carried = short > 3 * noise and trial.share > CLEAR_SHARE and onwards >= abs(trial.metres)
-        if (self._twice and trial.first_round and back <= 0) or (carried and self._limits.max_drift):
-            if trial.failed:
-                trial.verdict = False
-            else:
-                trial.stay_out()
-        elif short > 5 * noise:
+        if self._twice and trial.first_round and self._rooms(line, s, self._axis)[trial.metres > 0] <= 0:
+            trial.stays_out = True
+        elif self._guard.spare(side) + 5 * self._limits.noise < abs(trial.metres):
             if trial.stood_still:
                 trial.verdict = False
             else:

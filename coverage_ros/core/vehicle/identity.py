@@ -30,13 +30,13 @@ class Trial:
         self._limits, self.metres = limits, metres
         self._rest = limits.lag + limits.response_time
         self.shorten(abs(metres))
-        self._time = self._skipped = self._velocity = self._moved = 0.0  # `_time` includes what it skipped
+        self._time = self._velocity = self._moved = 0.0
         self._products = np.zeros((4, 4))  # of 1, t, m and the pose
         self._first: float | None = None
         self.share, self.error = 0.0, math.inf
         self.verdict: bool | None = None
         self._until = 0.0  # it may go on for that long, even after its rounds
-        self.stays_out = False  # it has left out a way back
+        self.stays_out = False  # it leaves out its first way back
         self.suspected = False  # it then passes only at home, since noise can mimic half a round
         self._lingers_until = 0.0
 
@@ -56,10 +56,6 @@ class Trial:
     @property
     def begun(self) -> bool:
         return self._time > self._rest
-
-    def stay_out(self) -> None:
-        """At a way back: it goes out again instead, and at once, since a current may be carrying it."""
-        self.stays_out, self._time, self._skipped = True, self._time + self._leg, self._skipped + self._leg
 
     @property
     def first_round(self) -> bool:
@@ -116,7 +112,7 @@ class Trial:
         """What to command along the axis, for the next `seconds`."""
         legs, into = divmod(self._time + seconds / 2, self._leg)
         share = min(max(min(into - self._rest, self._leg - into) / self._ramp, 0.0), 1.0)
-        rests = self.verdict is False or self.lingers
+        rests = (legs == 1 and self.stays_out) or self.verdict is False or self.lingers
         way = 0 if rests else -1 if legs % 2 else 1
         speed = share * math.copysign(self.top, self.metres) * way
         self._time += seconds
@@ -129,7 +125,7 @@ class Trial:
     def see(self, metres: float) -> None:
         """A pose, as metres along the axis from any fixed point."""
         self._first = metres if self._first is None else self._first
-        row = np.array([1.0, self._time - self._skipped, self._moved, metres - self._first])
+        row = np.array([1.0, self._time, self._moved, metres - self._first])
         self._products += np.outer(row, row)
         count, normal = self._products[0, 0], self._products[:3, :3]
         if count < 6 or self._time < self._leg or np.linalg.cond(normal) > 1e12:
